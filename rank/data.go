@@ -1,0 +1,171 @@
+package rank
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// Data is a set of answers about the same items. Build one with a [Builder].
+// It must not be changed once a model has it.
+type Data struct {
+	// Items names the items.
+	Items []string
+	// Observations holds each distinct answer once, in order of first appearance.
+	// Answers with different weights or covariates are distinct.
+	Observations []Observation
+	// Rows leads back from the observations to the rows of the input.
+	Rows []Row
+	// Covariates describes the assessors.
+	Covariates []Covariate
+}
+
+// A Row is one row of the input, or, in files with several rows per assessor, one assessor.
+type Row struct {
+	// ID is the row's id; empty if the input has none.
+	ID string
+	// Observation indexes Data.Observations.
+	Observation int
+	// Count is how many assessors the row stands for.
+	Count int
+}
+
+// A Covariate is a property of assessors.
+type Covariate struct {
+	Name string
+	// Values has the text for each observation; empty where it is missing.
+	// Numbers are written as strconv.ParseFloat reads them.
+	Values []string
+}
+
+// Assessors returns the number of assessors.
+func (d *Data) Assessors() int {
+	total := 0
+	for i := range d.Observations {
+		total += d.Observations[i].Count
+	}
+	return total
+}
+
+// Masses returns Count × Weight for each observation.
+func (d *Data) Masses() []float64 {
+	masses := make([]float64, len(d.Observations))
+	for i := range d.Observations {
+		masses[i] = d.Observations[i].Mass()
+	}
+	return masses
+}
+
+// Weighted reports whether any survey weight differs from one.
+func (d *Data) Weighted() bool {
+	return slices.ContainsFunc(d.Observations, func(o Observation) bool { return o.Weight != 1 })
+}
+
+// Kinds returns the kinds of observation present, in increasing order.
+func (d *Data) Kinds() []Kind {
+	var kinds []Kind
+	for i := range d.Observations {
+		if kind := d.Observations[i].kind; !slices.Contains(kinds, kind) {
+			kinds = append(kinds, kind)
+		}
+	}
+	slices.Sort(kinds)
+	return kinds
+}
+
+// Only reports whether every observation is of one of the given kinds.
+func (d *Data) Only(kinds ...Kind) bool {
+	return !slices.ContainsFunc(d.Observations, func(o Observation) bool { return !slices.Contains(kinds, o.kind) })
+}
+
+// Select returns the observations with the given indexes, without Rows.
+func (d *Data) Select(indexes []int) *Data {
+	part := &Data{Items: d.Items, Observations: pick(d.Observations, indexes)}
+	for _, c := range d.Covariates {
+		part.Covariates = append(part.Covariates, Covariate{Name: c.Name, Values: pick(c.Values, indexes)})
+	}
+	return part
+}
+
+func pick[T any](values []T, indexes []int) []T {
+	picked := make([]T, len(indexes))
+	for i, index := range indexes {
+		picked[i] = values[index]
+	}
+	return picked
+}
+
+// Check reports the first thing that makes d unusable by a model.
+func (d *Data) Check() error {
+	if len(d.Items) < 2 {
+		return fmt.Errorf("a ranking needs at least 2 items, but the data have %d", len(d.Items))
+	}
+	if len(d.Observations) == 0 {
+		return errors.New("the data have no observations")
+	}
+	for i := range d.Observations {
+		if err := d.Observations[i].check(len(d.Items)); err != nil {
+			return fmt.Errorf("observation %d: %w", i+1, err)
+		}
+	}
+	return nil
+}
+
+func (o *Observation) check(items int) error {
+	switch {
+	case o.Size() != items:
+		return fmt.Errorf("it is about %d items, but the data have %d", o.Size(), items)
+	case o.Count < 1:
+		return fmt.Errorf("its count is %d, but must be at least 1", o.Count)
+	case !(o.Weight > 0) || math.IsInf(o.Weight, 0):
+		return fmt.Errorf("its weight is %v, but must be a positive number", o.Weight)
+	}
+	return nil
+}
+
+// PairCounts returns the matrix whose cell [a][b] is the mass of observations
+// that prefer a to b, as [Observation.Preferences] defines it. mass has a value
+// for each observation; nil means [Data.Masses].
+func (d *Data) PairCounts(mass []float64) [][]float64 {
+	if mass == nil {
+		mass = d.Masses()
+	}
+	n := len(d.Items)
+	counts := square(n)
+	for i := range d.Observations {
+		if mass[i] == 0 {
+			continue
+		}
+		for p := range d.Observations[i].Preferences() {
+			counts[p.Winner][p.Loser] += mass[i]
+		}
+	}
+	return counts
+}
+
+// PositionCounts returns the matrix whose cell [item][position] is the mass of
+// observations that state that position for the item. Only Complete, TopK and
+// Gaps observations state positions. mass is as in [Data.PairCounts].
+func (d *Data) PositionCounts(mass []float64) [][]float64 {
+	if mass == nil {
+		mass = d.Masses()
+	}
+	counts := square(len(d.Items))
+	for i := range d.Observations {
+		if o := &d.Observations[i]; o.kind <= Gaps {
+			for j, item := range o.listed {
+				counts[item][o.Position(j)] += mass[i]
+			}
+		}
+	}
+	return counts
+}
+
+func square(n int) [][]float64 {
+	cells, rows := make([]float64, n*n), make([][]float64, n)
+	for i := range rows {
+		rows[i] = cells[i*n : (i+1)*n : (i+1)*n]
+	}
+	return rows
+}
