@@ -1,0 +1,146 @@
+package models
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+)
+
+// A Fit is the result of fitting one model with one number of clusters, by any
+// method. It is one entry of "fits" in results.json.
+type Fit struct {
+	Name string `json:"name"`
+	Label
+	// Method is "mcmc" or "mle".
+	Method   string `json:"method"`
+	Clusters int    `json:"clusters"`
+	// LogLikelihood is that of the data as observed: its posterior mean, or its maximum.
+	LogLikelihood Number   `json:"log_likelihood"`
+	Criteria      Criteria `json:"criteria"`
+	Converged     bool     `json:"converged"`
+	// Partition says how the normalising constant was found, if there was a choice.
+	Partition string `json:"partition,omitempty"`
+	// Approximate is set when the likelihood itself rests on an estimate.
+	Approximate bool `json:"approximate,omitempty"`
+	PosteriorFit
+	OptimumFit
+	// Components are sorted by falling weight.
+	Components []Component `json:"components"`
+	// Shared holds the parameters that belong to no cluster.
+	Shared Parameters `json:"parameters,omitempty"`
+	// Notes are remarks that do not put the result in doubt.
+	Notes    []string `json:"notes,omitempty"`
+	Warnings []string `json:"warnings"`
+
+	// Membership[observation][component] is the chance that an assessor belongs
+	// to the component; nil for one cluster. It is stored in a file of its own.
+	Membership [][]float64 `json:"-"`
+}
+
+// Criteria compares fits to the same data. All but the last are on the deviance
+// scale; smaller is better.
+type Criteria struct {
+	AIC   Number `json:"aic,omitzero"`
+	BIC   Number `json:"bic,omitzero"`
+	ICL   Number `json:"icl,omitzero"`
+	DIC1  Number `json:"dic1,omitzero"`
+	DIC2  Number `json:"dic2,omitzero"`
+	BPIC1 Number `json:"bpic1,omitzero"`
+	BPIC2 Number `json:"bpic2,omitzero"`
+	BICM1 Number `json:"bicm1,omitzero"`
+	BICM2 Number `json:"bicm2,omitzero"`
+	WAIC  Number `json:"waic,omitzero"`
+	LOOIC Number `json:"looic,omitzero"`
+	// WithinDistance is the summed distance of assessors from their cluster's consensus.
+	WithinDistance Number `json:"within_distance,omitzero"`
+}
+
+// A Component is one cluster of a fit.
+type Component struct {
+	Weight Estimate `json:"weight"`
+	// Consensus lists item names, best first.
+	Consensus  []string   `json:"consensus"`
+	Parameters Parameters `json:"parameters"`
+	PosteriorComponent
+	OptimumComponent
+}
+
+// An Estimate summarises one number.
+type Estimate struct {
+	// Value is the posterior mean or the maximum-likelihood estimate.
+	Value Number `json:"estimate"`
+	// SD is the posterior standard deviation or the standard error.
+	SD Number `json:"sd,omitzero"`
+	// Lower and Upper bound the 95% HPD or confidence interval.
+	Lower   Number `json:"lower,omitzero"`
+	Upper   Number `json:"upper,omitzero"`
+	RHat    Number `json:"rhat,omitzero"`
+	ESSBulk Number `json:"ess_bulk,omitzero"`
+	ESSTail Number `json:"ess_tail,omitzero"`
+	MCSE    Number `json:"mcse,omitzero"`
+	// PValue is for the Wald test that a regression coefficient is zero.
+	PValue Number `json:"p_value,omitzero"`
+}
+
+// A Parameter is a named estimate.
+type Parameter struct {
+	Name string
+	Estimate
+}
+
+// Parameters is a list of estimates. In JSON it is an object in the same order.
+type Parameters []Parameter
+
+// Find returns the estimate with the given name.
+func (ps Parameters) Find(name string) (Estimate, bool) {
+	for _, p := range ps {
+		if p.Name == name {
+			return p.Estimate, true
+		}
+	}
+	return Estimate{}, false
+}
+
+// MarshalJSON implements [json.Marshaler].
+func (ps Parameters) MarshalJSON() ([]byte, error) {
+	object := []byte{'{'}
+	for i, p := range ps {
+		name, err := json.Marshal(p.Name)
+		if err != nil {
+			return nil, err
+		}
+		value, err := json.Marshal(p.Estimate)
+		if err != nil {
+			return nil, err
+		}
+		if i > 0 {
+			object = append(object, ',')
+		}
+		object = fmt.Appendf(object, "%s:%s", name, value)
+	}
+	return append(object, '}'), nil
+}
+
+// UnmarshalJSON implements [json.Unmarshaler].
+func (ps *Parameters) UnmarshalJSON(data []byte) error {
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	opening, err := decoder.Token()
+	if err != nil || opening == nil {
+		return err
+	}
+	if opening != json.Delim('{') {
+		return fmt.Errorf("parameters must be an object, not %v", opening)
+	}
+	for *ps = nil; decoder.More(); {
+		name, err := decoder.Token()
+		if err != nil {
+			return err
+		}
+		p := Parameter{Name: fmt.Sprint(name)}
+		if err := decoder.Decode(&p.Estimate); err != nil {
+			return err
+		}
+		*ps = append(*ps, p)
+	}
+	return nil
+}
