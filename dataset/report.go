@@ -1,0 +1,208 @@
+package dataset
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/bayesrank/bayesrank/dataset/internal/cell"
+)
+
+// A Report says how a file was read. Its JSON form holds no path or file name.
+type Report struct {
+	// Format is "csv" (with any separator), "xlsx", "preflib" or "blt".
+	Format string `json:"format"`
+	// Export names the survey tool whose header rows were recognised.
+	Export    string `json:"export,omitempty"`
+	Encoding  string `json:"encoding,omitempty"`
+	Separator string `json:"separator,omitempty"`
+	Sheet     string `json:"sheet,omitempty"`
+	Layout    string `json:"layout"`
+	Question  string `json:"question,omitempty"`
+
+	Items []string `json:"items"`
+	// Excluded lists the items in the file that were left out.
+	Excluded []string `json:"excluded_items,omitempty"`
+	// Rows is the number of rows of answers that were used.
+	Rows      int         `json:"rows"`
+	Assessors int         `json:"assessors"`
+	Kinds     []KindCount `json:"kinds"`
+	// Unranked is what a blank means; empty if no answer leaves an item out.
+	Unranked string `json:"unranked,omitempty"`
+	// Best is set if the cells were read as scores.
+	Best string `json:"best,omitempty"`
+
+	// Count, Weight, ID and Covariates name the columns with those roles.
+	Count      string   `json:"count_column,omitempty"`
+	Weight     string   `json:"weight_column,omitempty"`
+	ID         string   `json:"id_column,omitempty"`
+	Covariates []string `json:"covariates,omitempty"`
+	Ignored    []string `json:"ignored_columns,omitempty"`
+
+	// Skipped lists the bad rows that [Options.SkipBadRows] left out.
+	Skipped []SkippedRow `json:"skipped_rows,omitempty"`
+	// Notes holds whatever else the user should know, a sentence each.
+	Notes []string `json:"notes,omitempty"`
+
+	// Checksum is "sha256:" and the hash of the input's bytes. It is not in
+	// the JSON form, so that saving a file again does not change results.
+	Checksum string `json:"-"`
+	// Options has what was given and what was detected. Reading the same file
+	// with it gives the same data.
+	Options Options `json:"-"`
+}
+
+// A KindCount is the number of assessors whose answers are of one kind.
+type KindCount struct {
+	// Kind is the name of a rank.Kind.
+	Kind      string `json:"kind"`
+	Assessors int    `json:"assessors"`
+}
+
+// A SkippedRow is a row that could not be read.
+type SkippedRow struct {
+	Line   int    `json:"line"`
+	Reason string `json:"reason"`
+}
+
+// shownSkips is how many skipped rows Lines spells out.
+const shownSkips = 5
+
+// Lines returns the report, notes included, as a few plain lines that are safe
+// to print on a terminal.
+func (r *Report) Lines() []string {
+	var lines []string
+	add := func(label, text string) {
+		if text != "" {
+			lines = append(lines, cell.Printable(fmt.Sprintf("%-9s %s", label+":", text)))
+		}
+	}
+	add("Read as", r.describeFormat())
+	if r.Question != "" {
+		add("Question", cell.Quote(r.Question))
+	}
+	add("Items", fmt.Sprintf("%d (%s)", len(r.Items), cell.Names(r.Items)))
+	add("Left out", cell.Names(r.Excluded))
+	add("Answers", r.describeAnswers())
+	add("Blanks", map[string]string{
+		Below:  `unranked items are below all ranked ones (unranked = "below")`,
+		Gaps:   `unranked items fill the unused ranks (unranked = "gaps")`,
+		Unseen: `unranked items were not on offer, and may be anywhere (unranked = "unseen")`,
+	}[r.Unranked])
+	add("Columns", r.describeRoles())
+	add("Ignored", cell.Names(r.Ignored))
+	for _, row := range r.Skipped[:min(len(r.Skipped), shownSkips)] {
+		add("Skipped", fmt.Sprintf("line %d: %s", row.Line, row.Reason))
+	}
+	if len(r.Skipped) > shownSkips {
+		var rest lineSet
+		for _, row := range r.Skipped[shownSkips:] {
+			rest.add(row.Line)
+		}
+		add("Skipped", fmt.Sprintf("%s (%s)", plural(rest.count, "more bad row"), rest))
+	}
+	for _, note := range r.Notes {
+		add("Note", note)
+	}
+	return lines
+}
+
+func (r *Report) describeFormat() string {
+	name := map[string]string{formatCSV: "CSV", formatXLSX: "Excel workbook", formatPrefLib: "PrefLib", formatBLT: "BLT ballots"}[r.Format]
+	var details []string
+	if r.Export != "" {
+		details = append(details, r.Export+" export")
+	}
+	if r.Sheet != "" {
+		details = append(details, "sheet "+cell.Quote(r.Sheet))
+	}
+	if r.Separator != "" && r.Separator != "," {
+		details = append(details, "separator "+cell.Quote(r.Separator))
+	}
+	if r.Encoding != "" && r.Encoding != "utf-8" {
+		details = append(details, r.Encoding)
+	}
+	if len(details) > 0 {
+		name += " (" + strings.Join(details, ", ") + ")"
+	}
+	meaning := map[string]string{
+		Rankings:  "a column per item",
+		Orderings: "items listed best first",
+		Long:      "a row per assessor and item",
+		Pairs:     "a row per preference",
+	}[r.Layout]
+	switch {
+	case r.Best != "":
+		meaning += ", " + r.Best + " scores are best"
+	case r.Layout == Rankings || r.Layout == Long:
+		meaning += ", rank 1 is best"
+	}
+	return fmt.Sprintf("%s, %s layout: %s", name, r.Layout, meaning)
+}
+
+func (r *Report) describeAnswers() string {
+	text := plural(r.Assessors, "assessor") + " in " + plural(r.Rows, "row")
+	if len(r.Kinds) == 1 {
+		return text + ", all " + r.Kinds[0].Kind
+	}
+	kinds := make([]string, len(r.Kinds))
+	for i, k := range r.Kinds {
+		kinds[i] = grouped(k.Assessors) + " " + k.Kind
+	}
+	return text + ": " + strings.Join(kinds, ", ")
+}
+
+func (r *Report) describeRoles() string {
+	var roles []string
+	for _, role := range [][2]string{{"ids", r.ID}, {"counts", r.Count}, {"survey weights", r.Weight}} {
+		if role[1] != "" {
+			roles = append(roles, role[0]+" in "+cell.Quote(role[1]))
+		}
+	}
+	if len(r.Covariates) > 0 {
+		roles = append(roles, "covariates "+cell.Names(r.Covariates))
+	}
+	return strings.Join(roles, "; ")
+}
+
+func plural(count int, noun string) string {
+	if count != 1 {
+		noun += "s"
+	}
+	return grouped(count) + " " + noun
+}
+
+// grouped writes a count with commas between the thousands.
+func grouped(count int) string {
+	if count < 1000 {
+		return strconv.Itoa(count)
+	}
+	return fmt.Sprintf("%s,%03d", grouped(count/1000), count%1000)
+}
+
+// A lineSet counts lines and remembers the first few.
+type lineSet struct {
+	count int
+	first [8]int
+}
+
+func (s *lineSet) add(line int) {
+	if s.count < len(s.first) {
+		s.first[s.count] = line
+	}
+	s.count++
+}
+
+func (s lineSet) String() string {
+	if s.count == 1 {
+		return fmt.Sprintf("line %d", s.first[0])
+	}
+	var shown []string
+	for _, line := range s.first[:min(s.count, len(s.first))] {
+		shown = append(shown, strconv.Itoa(line))
+	}
+	if s.count > len(shown) {
+		shown = append(shown, "...")
+	}
+	return "lines " + strings.Join(shown, ", ")
+}
