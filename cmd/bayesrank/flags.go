@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"regexp"
 	"runtime"
 	"slices"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/bayesrank/bayesrank/internal/results"
 	"github.com/bayesrank/bayesrank/internal/spelling"
 	"github.com/bayesrank/bayesrank/internal/terminal"
 )
@@ -158,10 +158,7 @@ func threadsFlag() cli.Flag {
 
 // printJSON writes a result to standard output.
 func printJSON(c *cli.Context, value any) error {
-	encoder := json.NewEncoder(c.App.Writer)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(value)
+	return results.WriteJSON(c.App.Writer, value)
 }
 
 // warn writes a warning to standard error.
