@@ -7,6 +7,7 @@ import (
 	"io"
 	"path"
 
+	"github.com/bayesrank/bayesrank/dataset"
 	"github.com/bayesrank/bayesrank/internal/comparison"
 	"github.com/bayesrank/bayesrank/models"
 )
@@ -52,14 +53,10 @@ type Results struct {
 type Data struct {
 	Items     []string `json:"items"`
 	Assessors int      `json:"assessors"`
-	// Kinds names the kinds of observation present, such as "top-k".
-	Kinds []string `json:"kinds"`
 	// Fingerprint is what [Fingerprint] returns for the data.
 	Fingerprint string `json:"fingerprint"`
-	// Reading says in a few lines how the file was read.
-	Reading []string `json:"reading,omitempty"`
-	// Warnings are about the file, such as rows that were skipped.
-	Warnings []string `json:"warnings,omitempty"`
+	// Reading says how the file was read.
+	Reading *dataset.Report `json:"reading,omitempty"`
 }
 
 // A Failure is a fit that gave no result.
