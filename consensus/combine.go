@@ -1,0 +1,94 @@
+package consensus
+
+import (
+	"slices"
+
+	"github.com/bayesrank/bayesrank/rank"
+)
+
+// choices returns how many best orders the component has.
+func (c component) choices() int {
+	if c.search == nil {
+		return 1
+	}
+	return len(c.search.Orders())
+}
+
+// chain returns the component's items in one of its best orders.
+func (c component) chain(choice int) []int {
+	if c.search == nil {
+		return c.items
+	}
+	chain := make([]int, len(c.items))
+	for position, i := range c.search.Orders()[choice] {
+		chain[position] = c.items[i]
+	}
+	return chain
+}
+
+// combine returns up to limit whole orderings: for each choice of one best order
+// per component, each way to interleave them that follows the majorities between
+// components. Only tied pairs leave more than one way.
+func (s *solver) combine(limit int) []rank.Ordering {
+	m := merger{solver: s, limit: limit, chains: make([][]int, len(s.components)), waiting: make([]int, len(s.counts))}
+	for i, c := range s.components {
+		for _, item := range c.items {
+			m.block(i, item, 1)
+		}
+	}
+	m.choose(0)
+	return m.orderings
+}
+
+type merger struct {
+	*solver
+	limit int
+	// chains holds what is left to place of each component.
+	chains [][]int
+	// waiting counts, for each item, the unplaced items of other components that beat it.
+	waiting   []int
+	placed    rank.Ordering
+	orderings []rank.Ordering
+}
+
+// block adds change to the wait of all that the item beats outside its component.
+func (m *merger) block(component, item, change int) {
+	for _, later := range m.components[component+1:] {
+		for _, other := range later.items {
+			if m.beats(item, other) {
+				m.waiting[other] += change
+			}
+		}
+	}
+}
+
+func (m *merger) choose(component int) {
+	if component == len(m.components) {
+		m.interleave()
+		return
+	}
+	c := m.components[component]
+	for choice := 0; choice < c.choices() && len(m.orderings) < m.limit; choice++ {
+		m.chains[component] = c.chain(choice)
+		m.choose(component + 1)
+	}
+}
+
+func (m *merger) interleave() {
+	if len(m.placed)+len(m.undetermined) == len(m.counts) {
+		m.orderings = append(m.orderings, slices.Concat(m.placed, m.undetermined))
+		return
+	}
+	for i, chain := range m.chains {
+		if len(chain) == 0 || m.waiting[chain[0]] > 0 {
+			continue
+		}
+		m.placed, m.chains[i] = append(m.placed, chain[0]), chain[1:]
+		m.block(i, chain[0], -1)
+		if m.interleave(); len(m.orderings) == m.limit {
+			return
+		}
+		m.block(i, chain[0], 1)
+		m.placed, m.chains[i] = m.placed[:len(m.placed)-1], chain
+	}
+}
