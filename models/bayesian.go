@@ -98,6 +98,14 @@ type InsertingCluster interface {
 	InsertionProfile(o rank.Ordering, from, low, high int, dst []float64)
 }
 
+// A CentredCluster depends on the items only through their positions in the
+// consensus: exchanging two items in both the consensus and a ranking leaves the
+// ranking's probability unchanged. Imputed rankings can then move along with the
+// consensus, instead of holding it in place.
+type CentredCluster interface {
+	Centred()
+}
+
 // A Reviewer is a [ClusterMaker] with something to say about a finished fit,
 // such as which partition function it used and whether its error matters.
 type Reviewer interface {

@@ -1,0 +1,42 @@
+package bayes
+
+import (
+	"github.com/bayesrank/bayesrank/models"
+	"github.com/bayesrank/bayesrank/random"
+)
+
+// collapsedMoves updates the clusters with the labels summed out. New labels
+// must be drawn before anything conditions on them again.
+type collapsedMoves struct {
+	mixture *mixture
+}
+
+func newCollapsedMoves(m *mixture) *collapsedMoves { return &collapsedMoves{mixture: m} }
+
+func (c *collapsedMoves) Step(rng *random.Stream, tuning bool) {
+	m, l := c.mixture, c.mixture.labels
+	if l.rescaled {
+		return
+	}
+	others := l.scratch
+	for k, cluster := range m.clusters {
+		collapsed, ok := cluster.(models.CollapsedCluster)
+		if !ok {
+			return
+		}
+		weight, own, total := m.weights[k], l.own[k][:len(others)], l.total[:len(others)]
+		inverse := 1 / weight
+		for i := range others {
+			// Rounding may leave a hair below zero.
+			others[i] = total[i]*inverse - own[i]
+			if others[i] < 0 {
+				others[i] = 0
+			}
+		}
+		collapsed.StepCollapsed(rng, tuning, l.count, others, own)
+		for i := range others {
+			total[i] = weight * (others[i] + own[i])
+		}
+	}
+	l.addUp(m.weights)
+}

@@ -1,0 +1,209 @@
+package bayes
+
+import (
+	"iter"
+	"math"
+
+	"github.com/bayesrank/bayesrank/internal/logsum"
+	"github.com/bayesrank/bayesrank/models"
+	"github.com/bayesrank/bayesrank/random"
+	"github.com/bayesrank/bayesrank/rank"
+	"github.com/bayesrank/bayesrank/sampler"
+)
+
+// imputation gives each assessor whose observation is not summed out a complete
+// ranking and a label. A row with a count of c has c independent ones.
+type imputation struct {
+	mixture  *mixture
+	rankings rankingStore
+	label    []uint16
+	size     []int
+	// errors is nil unless stated pairs may be mistakes.
+	errors *pairErrors
+
+	mover   *mover
+	current assessor
+	chances []float64
+	logs    []float64
+}
+
+// An assessor is a working copy of one imputed ranking.
+type assessor struct {
+	index, observation int
+	answer             *rank.Observation
+	ranking            rank.Ranking
+}
+
+func newImputation(m *mixture, rng *random.Stream) *imputation {
+	s := m.shared
+	assessors, n := s.imputedAssessors(), len(s.data.Items)
+	im := &imputation{
+		mixture: m, rankings: newRankingStore(assessors, n), label: make([]uint16, assessors),
+		size: make([]int, len(m.clusters)), chances: make([]float64, len(m.clusters)), logs: make([]float64, len(m.clusters)),
+		current: assessor{ranking: make(rank.Ranking, n)},
+	}
+	if s.settings.PairErrors {
+		im.errors = newPairErrors(im)
+	}
+	im.mover = newMover(n, s.settings.Augmentation == uniform, im.errors)
+	for a := range im.assessors() {
+		im.mover.start(rng, a.answer, a.ranking)
+		im.rankings.put(a.index, a.ranking)
+	}
+	return im
+}
+
+// assessors yields every assessor in turn. Changes last only if they are put back.
+func (im *imputation) assessors() iter.Seq[*assessor] {
+	return func(yield func(*assessor) bool) {
+		s, a := im.mixture.shared, &im.current
+		a.index = 0
+		for _, a.observation = range s.imputed {
+			a.answer = &s.data.Observations[a.observation]
+			for range a.answer.Count {
+				im.rankings.get(a.index, a.ranking)
+				if !yield(a) {
+					return
+				}
+				a.index++
+			}
+		}
+	}
+}
+
+func (im *imputation) kernels() []sampler.Kernel {
+	kernels := []sampler.Kernel{im}
+	m := im.mixture
+	if im.errors != nil {
+		kernels = append(kernels, im.errors)
+	}
+	if _, centred := m.clusters[0].(models.CentredCluster); centred && m.shared.settings.Augmentation == auto {
+		kernels = append(kernels, newJointSwaps(im))
+	}
+	return kernels
+}
+
+// Step updates each assessor's ranking and label.
+func (im *imputation) Step(rng *random.Stream, tuning bool) {
+	m := im.mixture
+	jumps := len(m.clusters) > 1 && m.shared.settings.Augmentation == auto
+	im.takeLogWeights()
+	for a := range im.assessors() {
+		label := int(im.label[a.index])
+		if jumps {
+			other := (label + 1 + rng.IntN(len(m.clusters)-1)) % len(m.clusters)
+			if im.mover.jump(rng, tuning, a, m.clusters[label], m.clusters[other], im.logs[other]-im.logs[label]) {
+				label = other
+			}
+		}
+		im.mover.update(rng, tuning, a, m.clusters[label])
+		im.rankings.put(a.index, a.ranking)
+		if len(m.clusters) > 1 {
+			im.label[a.index] = uint16(rng.PickLog(im.logJoint(a.ranking)))
+		}
+	}
+}
+
+// settle lets the rankings and labels catch up with parameters that were set from outside.
+func (im *imputation) settle(rng *random.Stream) {
+	for range 3 {
+		im.Step(rng, true)
+	}
+}
+
+func (im *imputation) takeLogWeights() {
+	for k, weight := range im.mixture.weights {
+		im.logs[k] = math.Log(weight)
+	}
+}
+
+// logJoint returns the log probability of each label together with the ranking.
+func (im *imputation) logJoint(r rank.Ranking) []float64 {
+	for k, cluster := range im.mixture.clusters {
+		im.chances[k] = im.logs[k] + cluster.LogProbability(r)
+	}
+	return im.chances
+}
+
+func (im *imputation) labelChances(r rank.Ranking) []float64 {
+	chances := im.logJoint(r)
+	logTotal := logsum.Exp(chances)
+	for k := range chances {
+		chances[k] = math.Exp(chances[k] - logTotal)
+	}
+	return chances
+}
+
+func (im *imputation) logLikelihood() float64 {
+	sum := 0.0
+	for a := range im.assessors() {
+		sum += logsum.Exp(im.logJoint(a.ranking))
+	}
+	return sum
+}
+
+func (im *imputation) addMembers() {
+	clear(im.size)
+	for index, label := range im.label {
+		im.rankings.get(index, im.current.ranking)
+		im.mixture.clusters[label].Add(im.current.ranking)
+		im.size[label]++
+	}
+}
+
+func (im *imputation) Acceptance() []sampler.Acceptance {
+	return []sampler.Acceptance{im.mover.moves, im.mover.jumps}
+}
+
+func (im *imputation) Archive(archive *sampler.Archive) {
+	im.mover.moves.Archive(archive)
+	im.mover.jumps.Archive(archive)
+}
+
+func (im *imputation) archiveLatent(archive *sampler.Archive) {
+	archiveBelow(archive, im.label, len(im.size))
+	archive.Bytes(im.rankings.low)
+	archive.Bytes(im.rankings.high)
+	if archive.Restoring() {
+		for a := range im.assessors() {
+			archive.Require(rank.Ordering(a.ranking).Valid())
+		}
+	}
+}
+
+// A rankingStore packs rankings into one byte per rank, or two beyond 256 items.
+type rankingStore struct {
+	items     int
+	low, high []byte
+}
+
+func newRankingStore(count, items int) rankingStore {
+	s := rankingStore{items: items, low: make([]byte, count*items)}
+	if items > 1<<8 {
+		s.high = make([]byte, count*items)
+	}
+	return s
+}
+
+func (s *rankingStore) get(index int, dst rank.Ranking) {
+	for item, position := range s.low[index*s.items:][:len(dst)] {
+		dst[item] = int(position)
+	}
+	if s.high != nil {
+		for item, position := range s.high[index*s.items:][:len(dst)] {
+			dst[item] |= int(position) << 8
+		}
+	}
+}
+
+func (s *rankingStore) put(index int, r rank.Ranking) {
+	low := s.low[index*s.items:][:len(r)]
+	for item, position := range r {
+		low[item] = byte(position)
+	}
+	if s.high != nil {
+		for item, position := range r {
+			s.high[index*s.items+item] = byte(position >> 8)
+		}
+	}
+}

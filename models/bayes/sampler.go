@@ -1,0 +1,151 @@
+// Package bayes samples the posterior of any [models.Bayesian] family, alone or
+// as a mixture, for every kind of observation.
+//
+// [Sample] does it all. A [Sampler] offers the same steps one by one, for
+// callers that schedule, save or resume the chains themselves.
+package bayes
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/bayesrank/bayesrank/models"
+	"github.com/bayesrank/bayesrank/rank"
+)
+
+// A Sampler holds what the chains of one fit share. It is safe for concurrent use.
+type Sampler struct {
+	family   models.Bayesian
+	maker    models.ClusterMaker
+	data     *rank.Data
+	settings Settings
+
+	// summed and imputed split the indexes of the observations.
+	summed, imputed []int
+	// summedData and summedMass follow summed.
+	summedData *rank.Data
+	summedMass []float64
+}
+
+// New checks the family, data and settings against each other, and prepares the chains.
+func New(ctx context.Context, family models.Bayesian, data *rank.Data, settings Settings) (*Sampler, error) {
+	s := &Sampler{family: family, data: data, settings: settings.withDefaults(family.Concentration())}
+	if err := s.check(); err != nil {
+		return nil, err
+	}
+	if slices.ContainsFunc(data.Observations, func(o rank.Observation) bool { return !o.Consistent() }) {
+		s.settings.PairErrors = true
+	}
+	if err := s.splitObservations(); err != nil {
+		return nil, err
+	}
+	s.summedData = data
+	if len(s.imputed) > 0 {
+		s.summedData = data.Select(s.summed)
+	}
+	s.summedMass = s.summedData.Masses()
+	var err error
+	if s.maker, err = family.Prepare(ctx, s.summedData); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Sampler) check() error {
+	if err := s.settings.check(); err != nil {
+		return err
+	}
+	if err := s.data.Check(); err != nil {
+		return err
+	}
+	switch clusters := s.settings.Clusters; {
+	case len(s.data.Items) > math.MaxUint16 || clusters > math.MaxUint16:
+		return fmt.Errorf("sampling is limited to %d items and as many clusters", math.MaxUint16)
+	case clusters > s.data.Assessors():
+		return fmt.Errorf("%d clusters are more than the %d assessors: ask for fewer clusters", clusters, s.data.Assessors())
+	case clusters > 1 && s.data.Weighted():
+		return errors.New("a Bayesian mixture cannot honour survey weights, because it gives each assessor one label: " +
+			`use one cluster, method = "mle", or no weights`)
+	case s.settings.PairErrors && !slices.Contains(s.data.Kinds(), rank.Pairs):
+		return errors.New("the error model is for pairwise preferences, and the data have none: switch it off")
+	}
+	return nil
+}
+
+// splitObservations decides which observations are summed out and which are imputed.
+func (s *Sampler) splitObservations() error {
+	missing := s.settings.Missing
+	sums := s.family.Sums(s.data, missing == marginalize || s.data.Weighted())
+	for i := range s.data.Observations {
+		o := &s.data.Observations[i]
+		erring := s.settings.PairErrors && o.Kind() == rank.Pairs
+		switch {
+		case o.Kind() == rank.Complete || sums[i] && missing != augment && !erring:
+			s.summed = append(s.summed, i)
+		case missing == marginalize:
+			return fmt.Errorf(`%s (%v) cannot be summed out under this model: use missing = "auto" or "augment"`, s.place(i), o.Kind())
+		case o.Weight != 1:
+			return fmt.Errorf(`%s (%v) has a survey weight, which an imputed ranking cannot honour: `+
+				`use a model that sums out this kind of data, with missing = "auto", or no weights`, s.place(i), o.Kind())
+		default:
+			s.imputed = append(s.imputed, i)
+		}
+	}
+	const maxImputedRanks = 4e9
+	if ranks := float64(s.imputedAssessors()) * float64(len(s.data.Items)); ranks > maxImputedRanks {
+		return fmt.Errorf("imputing would take %.3g ranks per chain, and the limit is %g: use a model that sums out this kind of data, such as plackett-luce", ranks, maxImputedRanks)
+	}
+	return nil
+}
+
+func (s *Sampler) imputedAssessors() int {
+	total := 0
+	for _, i := range s.imputed {
+		total += s.data.Observations[i].Count
+	}
+	return total
+}
+
+// place names the first row with the given observation.
+func (s *Sampler) place(observation int) string {
+	row := slices.IndexFunc(s.data.Rows, func(r rank.Row) bool { return r.Observation == observation })
+	switch {
+	case row < 0:
+		return fmt.Sprintf("observation %d", observation+1)
+	case s.data.Rows[row].ID != "":
+		return fmt.Sprintf("the answer of assessor %q", s.data.Rows[row].ID)
+	}
+	return fmt.Sprintf("the answer in data row %d", row+1)
+}
+
+// Settings returns the settings with the defaults filled in.
+func (s *Sampler) Settings() Settings { return s.settings }
+
+// Stages returns the rising numbers of draws per chain at which to ask
+// [Sampler.Finished]. They are fixed, so that a result never depends on timing.
+func (s *Sampler) Stages() []int {
+	if s.settings.Draws > 0 {
+		return []int{s.settings.Draws}
+	}
+	var stages []int
+	for draws := firstStage; draws < s.settings.MaxDraws; draws *= 2 {
+		stages = append(stages, draws)
+	}
+	return append(stages, s.settings.MaxDraws)
+}
+
+// missing says how the unobserved parts of rankings are treated.
+func (s *Sampler) missing() string {
+	switch sums := !s.summedData.Only(rank.Complete); {
+	case sums && len(s.imputed) > 0:
+		return "mixed"
+	case sums:
+		return marginalize
+	case len(s.imputed) > 0:
+		return augment
+	}
+	return ""
+}
