@@ -89,6 +89,15 @@ type CollapsedCluster interface {
 	StepCollapsed(rng *random.Stream, tuning bool, count, others, own []float64)
 }
 
+// A JointMaker is a [ClusterMaker] with a move of all clusters and weights at
+// once, with the labels summed out. It is used only if nothing is imputed.
+type JointMaker interface {
+	// JointKernel returns the kernel for one chain, or nil for none. The kernel
+	// changes the clusters and the weights in place; the weights have a
+	// symmetric Dirichlet prior with the given concentration.
+	JointKernel(clusters []Cluster, weights []float64, concentration float64) sampler.Kernel
+}
+
 // An InsertingCluster can judge all positions for one item of an ordering at
 // once, which lets imputed rankings move by Gibbs steps.
 type InsertingCluster interface {

@@ -32,14 +32,28 @@ func newMixture(s *Sampler, rng *random.Stream, clusters int) *mixture {
 	return m
 }
 
-// sweep returns the kernel that updates everything once.
-func (m *mixture) sweep() *sampler.Sequence {
+// jointKernel returns the family's move of all clusters at once, if it has one.
+func (m *mixture) jointKernel() sampler.Kernel {
+	if maker, ok := m.shared.maker.(models.JointMaker); ok && m.imputation == nil {
+		return maker.JointKernel(m.clusters, m.weights, m.shared.settings.Concentration)
+	}
+	return nil
+}
+
+// sweep returns the kernel that updates everything once. joint may be nil.
+func (m *mixture) sweep(joint sampler.Kernel) *sampler.Sequence {
 	var kernels []sampler.Kernel
 	for _, cluster := range m.clusters {
 		kernels = append(kernels, cluster)
 	}
 	if len(m.clusters) > 1 {
-		kernels = append(kernels, sampler.Gibbs(m.drawWeights), sampler.Gibbs(m.evaluate))
+		kernels = append(kernels, sampler.Gibbs(m.drawWeights))
+	}
+	if joint != nil {
+		kernels = append(kernels, joint)
+	}
+	if len(m.clusters) > 1 {
+		kernels = append(kernels, sampler.Gibbs(m.evaluate))
 		if m.imputation == nil {
 			kernels = append(kernels, newCollapsedMoves(m))
 		}
