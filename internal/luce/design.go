@@ -1,0 +1,93 @@
+package luce
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/bayesrank/bayesrank/rank"
+)
+
+// A Design is a data set laid out for evaluation at many worths. It never
+// changes, so chains and clusters share one.
+type Design struct {
+	items, observations int
+	// The plain lists are in the table, or, if that is nil, in lists.
+	table *table
+	lists *lists
+	terms []indexedTerm
+}
+
+type indexedTerm struct {
+	Term
+	observation int
+}
+
+// maxSteps bounds the memory of all lattices, at about ten bytes a step.
+const maxSteps = 1 << 24
+
+// NewDesign lays out the data, or says which observation has no likelihood.
+func NewDesign(data *rank.Data) (*Design, error) {
+	d := &Design{items: len(data.Items), observations: len(data.Observations)}
+	plain := make([]int32, 0, len(data.Observations))
+	var compiler Compiler
+	for i := range data.Observations {
+		if IsList(&data.Observations[i]) {
+			plain = append(plain, int32(i))
+			continue
+		}
+		term, err := compiler.Term(data, i)
+		if err != nil {
+			return nil, err
+		}
+		d.terms = append(d.terms, indexedTerm{term, i})
+	}
+	if d.table = newTable(data, plain); d.table != nil {
+		plain = nil
+	}
+	d.lists = newLists(data, plain)
+	return d, nil
+}
+
+// OnlyLists reports whether [IsList] holds for every observation.
+func (d *Design) OnlyLists() bool { return len(d.terms) == 0 }
+
+// Work returns roughly how many operations one [Tally.Expect] takes.
+func (d *Design) Work() int {
+	work := len(d.lists.items)
+	if d.table != nil {
+		work += d.table.rows
+	}
+	for i := range d.terms {
+		work += d.items + d.terms[i].size()
+	}
+	return work
+}
+
+// A Compiler makes the terms of one data set, within a bound on their memory.
+type Compiler struct{ steps int }
+
+// Term returns the term for observation i. Its errors name the row.
+func (c *Compiler) Term(data *rank.Data, i int) (Term, error) {
+	if c.steps > maxSteps {
+		return Term{}, fmt.Errorf("the likelihood cannot be computed: the gaps and pairs leave too many rankings to sum over (more than %d steps in all)", maxSteps)
+	}
+	term, err := NewTerm(&data.Observations[i])
+	if err != nil {
+		c.steps += maxStates
+		return Term{}, fmt.Errorf("the likelihood of %s cannot be computed: %w", RowName(data, i), err)
+	}
+	c.steps += term.size()
+	return term, nil
+}
+
+// RowName names the first input row that holds an observation.
+func RowName(data *rank.Data, observation int) string {
+	at := slices.IndexFunc(data.Rows, func(r rank.Row) bool { return r.Observation == observation })
+	switch {
+	case at < 0:
+		return fmt.Sprintf("observation %d", observation+1)
+	case data.Rows[at].ID != "":
+		return fmt.Sprintf("assessor %q", data.Rows[at].ID)
+	}
+	return fmt.Sprintf("data row %d", at+1)
+}

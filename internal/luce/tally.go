@@ -1,0 +1,180 @@
+package luce
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bayesrank/bayesrank/random"
+	"github.com/bayesrank/bayesrank/rank"
+)
+
+// A Tally is a set of members: a mass for each observation of a design, and any
+// further complete rankings. It is not safe for concurrent use.
+type Tally struct {
+	design *Design
+	// mass is kept only for lists and terms; the table needs just uses and fromAll.
+	mass    []float64
+	uses    []float64
+	fromAll float64
+	// added holds the further orderings end to end.
+	added []uint16
+	// tableWins and wins are those of the table, and of all members but terms.
+	tableWins, wins []float64
+	hidden          bool
+
+	work    []float64
+	walker  listWalker
+	scratch Scratch
+}
+
+// NewTally returns a tally with no members.
+func (d *Design) NewTally() *Tally {
+	t := &Tally{design: d, tableWins: make([]float64, d.items), wins: make([]float64, d.items), walker: newListWalker(d.items)}
+	if d.table != nil {
+		t.uses, t.work = make([]float64, d.table.rows), make([]float64, d.table.rows)
+	}
+	return t
+}
+
+// Assign replaces the members by mass[i] assessors with observation i.
+func (t *Tally) Assign(mass []float64) {
+	d := t.design
+	t.added = t.added[:0]
+	if d.table != nil {
+		t.fromAll = d.table.count(mass, t.uses)
+		clear(t.tableWins)
+		for i := range d.table.chunks {
+			d.table.chunks[i].spread(t.uses, t.tableWins)
+		}
+	}
+	copy(t.wins, t.tableWins)
+	if len(d.lists.heads) > 0 || len(d.terms) > 0 {
+		t.mass = append(t.mass[:0], mass...)
+	}
+	t.eachList(func(items []uint16, open bool, mass float64) {
+		if !open {
+			items = items[:len(items)-1]
+		}
+		for _, item := range items {
+			t.wins[item] += mass
+		}
+	})
+	t.hidden = slices.ContainsFunc(d.terms, func(term indexedTerm) bool { return mass[term.observation] != 0 })
+}
+
+// Add makes one assessor with a complete ranking a member.
+func (t *Tally) Add(r rank.Ranking) {
+	start := len(t.added)
+	t.added = slices.Grow(t.added, len(r))[:start+len(r)]
+	ordering := t.added[start:]
+	for item, position := range r {
+		ordering[position] = uint16(item)
+	}
+	for _, item := range ordering[:len(r)-1] {
+		t.wins[item]++
+	}
+}
+
+// Hidden reports whether any member is not a plain list, so that [Tally.Draw]
+// cannot be used.
+func (t *Tally) Hidden() bool { return t.hidden }
+
+// eachList visits the members that are neither in the table nor terms.
+func (t *Tally) eachList(visit func(items []uint16, open bool, mass float64)) {
+	if t.mass != nil {
+		t.design.lists.each(t.mass, func(head listHead, items []uint16) { visit(items, head.open, t.mass[head.observation]) })
+	}
+	for rest, n := t.added, t.design.items; len(rest) > 0; rest = rest[n:] {
+		visit(rest[:n], false, 1)
+	}
+}
+
+func (t *Tally) eachTerm(visit func(term *Term, mass float64)) {
+	for i := 0; t.hidden && i < len(t.design.terms); i++ {
+		if term := &t.design.terms[i]; t.mass[term.observation] != 0 {
+			visit(&term.Term, t.mass[term.observation])
+		}
+	}
+}
+
+// Draw sets sums to the members' wins and a random exposure. The times of all
+// choices from one set of the table add up to a single gamma number.
+func (t *Tally) Draw(rng *random.Stream, worths []float64, sums Sums) {
+	copy(sums.Wins, t.wins)
+	clear(sums.Exposure)
+	if table := t.design.table; table != nil {
+		times := table.totals(worths, t.work)
+		for s, mass := range t.uses[table.firstSet:] {
+			if mass == 0 {
+				times[s] = 0
+			} else {
+				times[s] = waiting(rng, mass) / times[s]
+			}
+		}
+		table.expose(t.work, sums.Exposure)
+		if t.fromAll > 0 {
+			floats.AddConst(waiting(rng, t.fromAll), sums.Exposure)
+		}
+	}
+	t.eachList(func(items []uint16, open bool, mass float64) {
+		t.walker.expose(rng, items, open, mass, worths, sums.Exposure)
+	})
+	t.walker.finish(sums.Exposure)
+}
+
+// Expect sets sums to the members' expected wins and exposure.
+func (t *Tally) Expect(worths []float64, sums Sums) {
+	t.Draw(nil, worths, sums)
+	t.eachTerm(func(term *Term, mass float64) { term.Expect(worths, mass, sums, &t.scratch) })
+}
+
+// LogLikelihood returns the log-likelihood of the members.
+func (t *Tally) LogLikelihood(worths []float64) float64 {
+	sum := 0.0
+	if table := t.design.table; table != nil {
+		totals := table.totals(worths, t.work)
+		for s, mass := range t.uses[table.firstSet:] {
+			if mass != 0 {
+				sum -= mass * math.Log(totals[s])
+			}
+		}
+		for item, wins := range t.tableWins {
+			sum += wins * math.Log(worths[item])
+		}
+	}
+	t.eachList(func(items []uint16, open bool, mass float64) {
+		sum += mass * LogOrder(items, t.walker.rest(items, open, worths), worths)
+	})
+	t.eachTerm(func(term *Term, mass float64) { sum += mass * term.LogLikelihood(worths, &t.scratch) })
+	return sum
+}
+
+// LogLikelihoods sets dst[i] to the log probability of observation i of the
+// design, whether or not it is a member.
+func (t *Tally) LogLikelihoods(worths, dst []float64) {
+	d := t.design
+	if d.table != nil {
+		d.table.logLikelihoods(worths, t.work, dst)
+	}
+	d.lists.each(nil, func(head listHead, items []uint16) {
+		dst[head.observation] = LogOrder(items, t.walker.rest(items, head.open, worths), worths)
+	})
+	for i := range d.terms {
+		dst[d.terms[i].observation] = d.terms[i].LogLikelihood(worths, &t.scratch)
+	}
+}
+
+// Likelihoods is LogLikelihoods without the logarithms.
+func (t *Tally) Likelihoods(worths, dst []float64) {
+	d := t.design
+	if d.table != nil && len(d.terms) == 0 && d.table.linear(worths) {
+		d.table.likelihoods(worths, t.work, dst)
+		return
+	}
+	t.LogLikelihoods(worths, dst)
+	for i, logLikelihood := range dst[:d.observations] {
+		dst[i] = math.Exp(logLikelihood)
+	}
+}

@@ -1,0 +1,220 @@
+package luce
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/bayesrank/bayesrank/rank"
+)
+
+// Sums holds the wins and exposure of each item.
+type Sums struct{ Wins, Exposure []float64 }
+
+// NewSums returns zero sums for some items.
+func NewSums(items int) Sums { return Sums{make([]float64, items), make([]float64, items)} }
+
+// Clear sets the sums to zero.
+func (s Sums) Clear() {
+	clear(s.Wins)
+	clear(s.Exposure)
+}
+
+// Slopes sets dst to the derivatives of the log-likelihood in the log worths.
+func (s Sums) Slopes(dst, worths []float64) {
+	for i, w := range worths {
+		dst[i] = s.Wins[i] - w*s.Exposure[i]
+	}
+}
+
+// Scratch is work space for terms. The zero value is ready for use.
+type Scratch struct {
+	states                []latticeState
+	hurry, slopes, totals []float64
+}
+
+// A Term is the likelihood of one observation of any kind.
+type Term struct {
+	// groups finish one after another. The last is only ever beaten.
+	groups [][]int
+	// races are independent of each other.
+	races []race
+}
+
+type race struct {
+	items []int
+	paths *lattice
+}
+
+// ErrContradiction is the error for pairs that no ranking agrees with.
+var ErrContradiction = errors.New("its pairs contradict each other, so no ranking agrees with them")
+
+var errTooOpen = fmt.Errorf("too many rankings agree with it: the sum is limited to %d sets of at most %d items", maxStates, maxLatticeItems)
+
+// NewTerm returns the term for an observation. Only gaps and pairs can fail.
+func NewTerm(o *rank.Observation) (Term, error) {
+	switch o.Kind() {
+	case rank.Gaps:
+		return gapsTerm(o)
+	case rank.Pairs:
+		return pairsTerm(o)
+	}
+	groups := slices.Collect(o.Groups())
+	if o.Kind() == rank.TopK {
+		groups = append(groups, o.Unlisted())
+	}
+	return Term{groups: groups}, nil
+}
+
+func gapsTerm(o *rank.Observation) (Term, error) {
+	if o.Size() > maxLatticeItems {
+		return Term{}, errTooOpen
+	}
+	var fillers uint64
+	for _, item := range o.Unlisted() {
+		fillers |= 1 << item
+	}
+	allowed := slices.Repeat([]uint64{fillers}, o.Position(len(o.Listed())-1)+1)
+	for i, item := range o.Listed() {
+		allowed[o.Position(i)] = 1 << item
+	}
+	paths := newLattice(o.Size(), len(allowed), func(level int, running uint64) uint64 { return running & allowed[level] })
+	if paths == nil {
+		return Term{}, errTooOpen
+	}
+	return Term{races: []race{{rank.Identity(o.Size()), paths}}}, nil
+}
+
+// pairsTerm makes a race for each set of items that the pairs connect. Other
+// items do not change the order in which those finish.
+func pairsTerm(o *rank.Observation) (Term, error) {
+	if !o.Consistent() {
+		return Term{}, ErrContradiction
+	}
+	var t Term
+	for _, items := range connected(o) {
+		if len(items) > maxLatticeItems {
+			return Term{}, errTooOpen
+		}
+		losers := make([]uint64, len(items))
+		for _, p := range o.Pairs() {
+			if winner := slices.Index(items, p.Winner); winner >= 0 {
+				losers[winner] |= 1 << slices.Index(items, p.Loser)
+			}
+		}
+		paths := newLattice(len(items), len(items)-1, func(_ int, running uint64) uint64 {
+			unbeaten := running
+			for winner, beaten := range losers {
+				if running>>winner&1 == 1 {
+					unbeaten &^= beaten
+				}
+			}
+			return unbeaten
+		})
+		if paths == nil {
+			return Term{}, errTooOpen
+		}
+		t.races = append(t.races, race{items, paths})
+	}
+	return t, nil
+}
+
+// connected splits the items of a Pairs observation into the sets that pairs join.
+func connected(o *rank.Observation) [][]int {
+	neighbors := map[int][]int{}
+	for _, p := range o.Pairs() {
+		neighbors[p.Winner] = append(neighbors[p.Winner], p.Loser)
+		neighbors[p.Loser] = append(neighbors[p.Loser], p.Winner)
+	}
+	var sets [][]int
+	reached := map[int]bool{}
+	for _, start := range o.Listed() {
+		if reached[start] {
+			continue
+		}
+		reached[start] = true
+		set := []int{start}
+		for i := 0; i < len(set); i++ {
+			for _, item := range neighbors[set[i]] {
+				if !reached[item] {
+					reached[item], set = true, append(set, item)
+				}
+			}
+		}
+		sets = append(sets, set)
+	}
+	return sets
+}
+
+// size returns the number of lattice steps that the term holds.
+func (t *Term) size() int {
+	steps := 0
+	for _, r := range t.races {
+		steps += len(r.paths.steps)
+	}
+	return steps
+}
+
+// LogLikelihood returns the log probability of the observation.
+func (t *Term) LogLikelihood(worths []float64, s *Scratch) float64 {
+	return t.Expect(worths, 0, Sums{}, s)
+}
+
+// Expect returns the log probability of the observation, and adds mass times
+// its expected wins and exposure to sums.
+func (t *Term) Expect(worths []float64, mass float64, sums Sums, s *Scratch) float64 {
+	logLikelihood := 0.0
+	for _, r := range t.races {
+		logLikelihood += r.paths.logSum(r.items, 0, worths, s)
+		if mass != 0 {
+			r.paths.expect(r.items, worths, mass, sums, s)
+		}
+	}
+	if len(t.groups) > 1 {
+		logLikelihood += t.expectGroups(worths, mass, sums, s)
+	}
+	return math.Min(logLikelihood, 0)
+}
+
+func (t *Term) expectGroups(worths []float64, mass float64, sums Sums, s *Scratch) float64 {
+	last := len(t.groups) - 1
+	s.totals = slices.Grow(s.totals[:0], last+1)[:last+1]
+	for g, total := last, 0.0; g >= 0; g-- {
+		for _, item := range t.groups[g] {
+			total += worths[item]
+		}
+		s.totals[g] = total
+	}
+
+	logTies, singles, clock := 0.0, newProduct(), 0.0
+	for g, group := range t.groups {
+		if mass != 0 {
+			for _, item := range group {
+				sums.Exposure[item] += mass * clock
+			}
+		}
+		switch {
+		case g == last:
+		case len(group) == 1:
+			singles = singles.times(worths[group[0]] / s.totals[g])
+			if mass != 0 {
+				sums.Wins[group[0]] += mass
+				sums.Exposure[group[0]] += mass / s.totals[g]
+				clock += 1 / s.totals[g]
+			}
+		case len(group) <= maxLatticeTie:
+			paths := tieLattices()[len(group)]
+			logTies += paths.logSum(group, s.totals[g+1], worths, s)
+			if mass != 0 {
+				clock += paths.expect(group, worths, mass, sums, s)
+			}
+		default:
+			logTies += logTie(group, s.totals[g+1], worths, s)
+			if mass != 0 {
+				clock += expectTie(group, s.totals[g+1], worths, mass, sums, s)
+			}
+		}
+	}
+	return logTies + singles.log()
+}

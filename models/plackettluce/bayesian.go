@@ -1,0 +1,68 @@
+package plackettluce
+
+import (
+	"context"
+
+	"github.com/bayesrank/bayesrank/internal/hamiltonian"
+	"github.com/bayesrank/bayesrank/internal/luce"
+	"github.com/bayesrank/bayesrank/models"
+	"github.com/bayesrank/bayesrank/random"
+	"github.com/bayesrank/bayesrank/rank"
+)
+
+// FreeParameters implements [models.Bayesian].
+func (f *Family) FreeParameters() int { return f.items - 1 }
+
+// Concentration implements [models.Bayesian].
+func (f *Family) Concentration() float64 { return f.options.Concentration }
+
+// DrawPrior implements [models.Bayesian].
+func (f *Family) DrawPrior(rng *random.Stream) models.Point {
+	worths := make([]float64, f.items)
+	drawWorths(rng, f.options.WorthShape, worths)
+	return luce.PointOf(worths)
+}
+
+// Sums implements [models.Bayesian]. Complete rankings, top-k lists and subsets
+// without ties are always summed. Ties, gaps and pairs are summed on insistence,
+// since they replace Gibbs steps by dearer Hamiltonian ones.
+func (f *Family) Sums(data *rank.Data, insist bool) []bool {
+	sums := make([]bool, len(data.Observations))
+	var compiler luce.Compiler
+	for i := range sums {
+		sums[i] = luce.IsList(&data.Observations[i])
+		if !sums[i] && insist && f.items <= hamiltonian.MaxSize {
+			_, err := compiler.Term(data, i)
+			sums[i] = err == nil
+		}
+	}
+	return sums
+}
+
+// Prepare implements [models.Bayesian].
+func (f *Family) Prepare(_ context.Context, summed *rank.Data) (models.ClusterMaker, error) {
+	design, err := f.design(summed)
+	if err != nil {
+		return nil, err
+	}
+	return &clusterMaker{family: f, design: design, data: summed}, nil
+}
+
+type clusterMaker struct {
+	family *Family
+	design *luce.Design
+	data   *rank.Data
+}
+
+func (m *clusterMaker) NewCluster(rng *random.Stream) models.Cluster {
+	n := m.family.items
+	c := &cluster{
+		shape: m.family.options.WorthShape, members: m.design.NewTally(), sums: luce.NewSums(n),
+		worths: make([]float64, n), consensus: rank.Identity(n), ordering: make(rank.Ordering, n),
+	}
+	if !m.design.OnlyLists() {
+		c.smooth = c.newHamiltonian()
+	}
+	drawWorths(rng, startShape, c.worths)
+	return c
+}

@@ -1,0 +1,116 @@
+package plackettluce
+
+import (
+	"math"
+	"slices"
+
+	"github.com/bayesrank/bayesrank/internal/hamiltonian"
+	"github.com/bayesrank/bayesrank/internal/luce"
+	"github.com/bayesrank/bayesrank/models"
+	"github.com/bayesrank/bayesrank/random"
+	"github.com/bayesrank/bayesrank/rank"
+	"github.com/bayesrank/bayesrank/sampler"
+)
+
+// A cluster holds normalised worths and the members that they are fitted to.
+type cluster struct {
+	shape   float64
+	worths  []float64
+	members *luce.Tally
+	// smooth moves the worths when members have summed ties, gaps or pairs.
+	smooth *hamiltonian.Kernel
+	// approaches counts the first steps of warm-up with such members.
+	approaches int
+
+	sums                luce.Sums
+	consensus, ordering rank.Ordering
+}
+
+var (
+	_ models.LinearCluster    = (*cluster)(nil)
+	_ models.InsertingCluster = (*cluster)(nil)
+)
+
+// maxApproaches is the number of cheap, inexact steps that bring the worths near
+// the posterior before Hamiltonian steps are tuned there.
+const maxApproaches = 30
+
+// Step is the Gibbs step of Caron and Doucet (2012): the times of the race given
+// the worths, then the worths given the times.
+func (c *cluster) Step(rng *random.Stream, tuning bool) {
+	switch {
+	case !c.members.Hidden():
+		c.members.Draw(rng, c.worths, c.sums)
+	case tuning && c.approaches < maxApproaches:
+		c.approaches++
+		c.members.Expect(c.worths, c.sums)
+	default:
+		c.smooth.Step(rng, tuning)
+		return
+	}
+	// The data say nothing of the total worth, so it is drawn afresh from its
+	// prior, not left to wander. Times are in units in which the worths sum to
+	// one; in those the prior's rate is this gamma number, whatever worth_rate is.
+	rate := rng.Gamma(c.shape * float64(len(c.worths)))
+	for i := range c.worths {
+		c.worths[i] = max(rng.Gamma(c.shape+c.sums.Wins[i])*(rate/(rate+c.sums.Exposure[i])), math.SmallestNonzeroFloat64)
+	}
+	luce.Normalize(c.worths)
+}
+
+func (c *cluster) Archive(archive *sampler.Archive) {
+	archive.Floats(c.worths)
+	archive.Require(!slices.ContainsFunc(c.worths, func(w float64) bool { return !(w >= luce.Floor && w <= 1) }))
+	if c.smooth != nil {
+		archive.Int(&c.approaches)
+		c.smooth.Archive(archive)
+	}
+}
+
+func (c *cluster) Acceptance() []sampler.Acceptance {
+	if c.smooth == nil {
+		return nil
+	}
+	return c.smooth.Acceptance()
+}
+
+func (c *cluster) Point() models.Point {
+	luce.Sort(c.consensus, c.worths)
+	return models.Point{Consensus: c.consensus, Values: c.worths}
+}
+
+func (c *cluster) Set(p models.Point) {
+	copy(c.worths, p.Values)
+	luce.Normalize(c.worths)
+}
+
+func (c *cluster) Assign(mass []float64)        { c.members.Assign(mass) }
+func (c *cluster) Add(r rank.Ranking)           { c.members.Add(r) }
+func (c *cluster) LogLikelihood() float64       { return c.members.LogLikelihood(c.worths) }
+func (c *cluster) LogLikelihoods(dst []float64) { c.members.LogLikelihoods(c.worths, dst) }
+func (c *cluster) Likelihoods(dst []float64)    { c.members.Likelihoods(c.worths, dst) }
+
+func (c *cluster) LogProbability(r rank.Ranking) float64 {
+	return luce.LogOrder(r.OrderingInto(c.ordering), 0, c.worths)
+}
+
+// InsertionProfile uses that moving an item up past one other changes only the
+// second of their two choices: from among the item and those below both, to among
+// the other and those below both.
+func (c *cluster) InsertionProfile(o rank.Ordering, from, low, high int, dst []float64) {
+	below := 0.0
+	for _, item := range o[high+1:] {
+		below += c.worths[item]
+	}
+	own := c.worths[o[from]]
+	dst[high-low] = 0
+	for to := high - 1; to >= low; to-- {
+		passed := o[to]
+		if to >= from {
+			passed = o[to+1]
+		}
+		withOwn := below + own
+		below += c.worths[passed]
+		dst[to-low] = dst[to+1-low] + math.Log(withOwn/below)
+	}
+}
