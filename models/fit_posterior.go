@@ -8,8 +8,7 @@ type PosteriorFit struct {
 	Convergence *Convergence `json:"convergence,omitempty"`
 	// LabelSwitching is nil for one cluster.
 	LabelSwitching *LabelSwitching `json:"label_switching,omitempty"`
-	// Modes is empty unless chains sit in different modes. The best comes first,
-	// and the fit's estimates and criteria then rest on its chains alone.
+	// Modes is empty unless chains sit in different modes. The best comes first.
 	Modes []Mode `json:"modes,omitempty"`
 	// Deviance and LOO are nil where the likelihood of the data cannot be computed.
 	Deviance         *Deviance         `json:"deviance,omitempty"`
@@ -69,6 +68,9 @@ type LabelSwitching struct {
 type Mode struct {
 	// Chains numbers the chains from one.
 	Chains []int `json:"chains"`
+	// Used is set if the fit's estimates and criteria rest on these chains. That
+	// is so for the best mode, and for others that fit as well and have the same clusters.
+	Used bool `json:"used"`
 	// LogLikelihood is the mean over those chains.
 	LogLikelihood Number `json:"log_likelihood"`
 	// Weights, falling, and Consensuses have an entry per cluster.
@@ -137,14 +139,16 @@ type PredictiveCheck struct {
 	Observed   Number `json:"observed"`
 	Replicated Number `json:"replicated"`
 	Replicates int    `json:"replicates"`
-	// Assessors is how many assessors' answers were compared.
+	// Assessors is how many assessors' answers were compared: in large data, a random sample.
 	Assessors int `json:"assessors"`
+	// PairItems is set if pairs were counted among that many random items, not all.
+	PairItems int `json:"pair_items,omitempty"`
 	// Items has a row per item for the overall check of first choices.
 	Items []PredictedCount `json:"items,omitempty"`
 }
 
-// A PredictedCount sets how often an item came first beside the mean and the
-// central 95% of its replicates.
+// A PredictedCount sets how often an item came first, among the assessors
+// compared, beside the mean and the central 95% of its replicates.
 type PredictedCount struct {
 	Item     string  `json:"item"`
 	Observed float64 `json:"observed"`
