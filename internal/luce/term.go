@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bayesrank/bayesrank/rank"
 )
 
@@ -26,6 +28,19 @@ func (s Sums) Slopes(dst, worths []float64) {
 	for i, w := range worths {
 		dst[i] = s.Wins[i] - w*s.Exposure[i]
 	}
+}
+
+// Climb makes one minorisation-maximisation step on the worths at which the sums
+// were taken, for the log-likelihood plus Σ prior[i]·log worth[i]. An item that
+// was never on offer keeps its worth.
+func (s Sums) Climb(worths, prior []float64) {
+	priorExposure := floats.Sum(prior)
+	for i := range worths {
+		if exposure := s.Exposure[i] + priorExposure; exposure > 0 {
+			worths[i] = max((s.Wins[i]+prior[i])/exposure, Floor)
+		}
+	}
+	Normalize(worths)
 }
 
 // Scratch is work space for terms. The zero value is ready for use.
@@ -177,16 +192,20 @@ func (t *Term) Expect(worths []float64, mass float64, sums Sums, s *Scratch) flo
 	return math.Min(logLikelihood, 0)
 }
 
-func (t *Term) expectGroups(worths []float64, mass float64, sums Sums, s *Scratch) float64 {
-	last := len(t.groups) - 1
-	s.totals = slices.Grow(s.totals[:0], last+1)[:last+1]
-	for g, total := last, 0.0; g >= 0; g-- {
+// totals returns the summed worth of each group and those after it.
+func (t *Term) totals(worths []float64, s *Scratch) []float64 {
+	s.totals = slices.Grow(s.totals[:0], len(t.groups))[:len(t.groups)]
+	for g, total := len(t.groups)-1, 0.0; g >= 0; g-- {
 		for _, item := range t.groups[g] {
 			total += worths[item]
 		}
 		s.totals[g] = total
 	}
+	return s.totals
+}
 
+func (t *Term) expectGroups(worths []float64, mass float64, sums Sums, s *Scratch) float64 {
+	last, totals := len(t.groups)-1, t.totals(worths, s)
 	logTies, singles, clock := 0.0, newProduct(), 0.0
 	for g, group := range t.groups {
 		if mass != 0 {
@@ -197,22 +216,22 @@ func (t *Term) expectGroups(worths []float64, mass float64, sums Sums, s *Scratc
 		switch {
 		case g == last:
 		case len(group) == 1:
-			singles = singles.times(worths[group[0]] / s.totals[g])
+			singles = singles.times(worths[group[0]] / totals[g])
 			if mass != 0 {
 				sums.Wins[group[0]] += mass
-				sums.Exposure[group[0]] += mass / s.totals[g]
-				clock += 1 / s.totals[g]
+				sums.Exposure[group[0]] += mass / totals[g]
+				clock += 1 / totals[g]
 			}
 		case len(group) <= maxLatticeTie:
 			paths := tieLattices()[len(group)]
-			logTies += paths.logSum(group, s.totals[g+1], worths, s)
+			logTies += paths.logSum(group, totals[g+1], worths, s)
 			if mass != 0 {
 				clock += paths.expect(group, worths, mass, sums, s)
 			}
 		default:
-			logTies += logTie(group, s.totals[g+1], worths, s)
+			logTies += logTie(group, totals[g+1], worths, s)
 			if mass != 0 {
-				clock += expectTie(group, s.totals[g+1], worths, mass, sums, s)
+				clock += expectTie(group, totals[g+1], worths, mass, sums, s)
 			}
 		}
 	}

@@ -53,7 +53,7 @@ func (c *cluster) Step(rng *random.Stream, tuning bool) {
 	// one; in those the prior's rate is this gamma number, whatever worth_rate is.
 	rate := rng.Gamma(c.shape * float64(len(c.worths)))
 	for i := range c.worths {
-		c.worths[i] = max(rng.Gamma(c.shape+c.sums.Wins[i])*(rate/(rate+c.sums.Exposure[i])), math.SmallestNonzeroFloat64)
+		c.worths[i] = rng.Gamma(c.shape+c.sums.Wins[i]) / (rate + c.sums.Exposure[i])
 	}
 	luce.Normalize(c.worths)
 }
