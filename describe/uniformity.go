@@ -16,7 +16,7 @@ const (
 	largestEigenproblem = 500
 	// fewAssessors is the number below which a χ² p-value is flagged as rough.
 	fewAssessors  = 20
-	needsAllItems = "needs answers in which every item was on offer"
+	needsAllItems = "it needs answers in which every item was on offer"
 )
 
 // Uniformity tests whether all rankings are equally likely, by their
@@ -39,7 +39,7 @@ func Uniformity(data *rank.Data, s *Summary) []Test {
 	}
 	for i := range tests {
 		if t := &tests[i]; t.Done() && t.Note == "" && effectiveSize(data) < fewAssessors {
-			t.Note = "few assessors, so the p-value is rough"
+			t.Note = "there are few assessors, so the p-value is rough"
 		}
 	}
 	return tests
@@ -77,11 +77,11 @@ func frequencyTest(data *rank.Data) Test {
 		df, used, sparse = df+cells-1, used+lists.Assessors(), sparse || size < 5*float64(cells)
 	}
 	if df == 0 {
-		return skipped(name, "needs at least half as many complete or top-k lists as there are possible ones")
+		return skipped(name, "it needs at least half as many complete or top-k lists as there are possible ones")
 	}
 	t := chiSquareTest(name, max(statistic, 0), df)
 	if used < data.Assessors() {
-		t.Note = fmt.Sprintf("uses the %d lists of lengths that are common enough", used)
+		t.Note = fmt.Sprintf("the test uses the %d lists of lengths that are common enough", used)
 	} else if sparse {
 		t.Note = "expected counts are below 5, so the p-value is rough"
 	}
@@ -108,7 +108,7 @@ func meanTest(data *rank.Data) Test {
 	var covariance *mat.SymDense
 	if !data.Only(rank.Complete, rank.TopK, rank.Gaps, rank.Ties) {
 		if n > largestEigenproblem {
-			return skipped(name, fmt.Sprintf("takes subsets and pairs of at most %d items", largestEigenproblem))
+			return skipped(name, fmt.Sprintf("it takes subsets and pairs of at most %d items", largestEigenproblem))
 		}
 		covariance = mat.NewSymDense(n, nil)
 	}
@@ -221,7 +221,7 @@ func marginalTest(data *rank.Data, marginals [][]float64) Test {
 	case stated == 0:
 		return chiSquareTest(name, 0, 0)
 	case stated > largestEigenproblem:
-		return skipped(name, fmt.Sprintf("takes incomplete answers with at most %d ranks", largestEigenproblem))
+		return skipped(name, fmt.Sprintf("it takes incomplete answers with at most %d ranks", largestEigenproblem))
 	}
 	statistic, dimensions := mahalanobis(positionCovariance(data, stated), excess...)
 	return chiSquareTest(name, float64(n-1)*statistic, (n-1)*dimensions)
