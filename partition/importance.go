@@ -54,7 +54,9 @@ func newImportance(ctx context.Context, distance rank.Distance, n int, options O
 func defaultSamples(distance rank.Distance, n int) int {
 	items := float64(n)
 	rungs, perMove := 4+math.Sqrt(items)*math.Log(items)*1.5, 1.0
-	if _, ok := distance.(rank.PositionDistance); !ok {
+	switch distance.(type) {
+	case rank.PositionDistance, rank.Ulam:
+	default:
 		perMove += items / 10
 	}
 	return int(min(max(4e7/(rungs*items*perMove), 1024), 32768))

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bayesrank/bayesrank/internal/young"
 	"github.com/bayesrank/bayesrank/random"
 	"github.com/bayesrank/bayesrank/rank"
 )
@@ -17,9 +18,13 @@ import (
 // Near moves suit the distances that grow with displacement. Far moves suit those
 // that count misplaced items; half of them send the entry home, since a blind
 // move would rarely undo a displacement.
+//
+// Ulam's distance depends only on the ranking's Young diagram, so there the
+// diagram moves instead, which is cheaper and mixes far better.
 type Chain struct {
 	distance rank.Distance
 	position rank.PositionDistance // nil unless a swap can be costed alone
+	diagram  young.Diagram // nil but for Ulam's distance
 	identity rank.Ranking
 	state    rank.Ranking
 	value    float64
@@ -31,28 +36,42 @@ func New(distance rank.Distance, n int) *Chain {
 	c := &Chain{distance: distance, identity: rank.Ranking(rank.Identity(n)), reach: float64(n) / 2}
 	c.position, _ = distance.(rank.PositionDistance)
 	c.state = slices.Clone(c.identity)
+	if _, ok := distance.(rank.Ulam); ok {
+		c.diagram = young.NewDiagram(n)
+	}
 	return c
 }
 
 // Clone returns a chain with the same state and tuning.
 func (c *Chain) Clone() *Chain {
 	clone := *c
-	clone.state = slices.Clone(c.state)
+	clone.state, clone.diagram = slices.Clone(c.state), slices.Clone(c.diagram)
 	return &clone
 }
 
-// Ranking returns the state, which the caller must not change.
-func (c *Chain) Ranking() rank.Ranking { return c.state }
+// Fill sets dst to the state, or to a random ranking with the state's diagram.
+func (c *Chain) Fill(rng *random.Stream, dst rank.Ranking) {
+	if c.diagram != nil {
+		young.Permutation(rng, c.diagram.Shape(), dst)
+	} else {
+		copy(dst, c.state)
+	}
+}
 
 // Distance returns the distance of the state from the identity.
 func (c *Chain) Distance() float64 { return c.value }
 
 // AtIdentity reports whether the state is the identity.
-func (c *Chain) AtIdentity() bool { return slices.Equal(c.state, c.identity) }
+func (c *Chain) AtIdentity() bool {
+	return c.value == 0 && (c.diagram != nil || slices.Equal(c.state, c.identity))
+}
 
 // Shuffle moves to a uniformly random ranking: an exact draw for θ = 0.
 func (c *Chain) Shuffle(rng *random.Stream) {
 	rng.Shuffle(c.state)
+	if c.diagram != nil {
+		c.diagram.Set(c.state)
+	}
 	c.value = c.distance.Between(c.state, c.identity)
 }
 
@@ -60,6 +79,13 @@ func (c *Chain) Shuffle(rng *random.Stream) {
 // near moves, so the states of such sweeps must not be kept.
 func (c *Chain) Sweep(rng *random.Stream, theta float64, tune bool) {
 	n, reach := len(c.state), int(c.reach)
+	if c.diagram != nil {
+		for range n {
+			c.diagram.Step(rng, theta)
+		}
+		c.value = float64(n - c.diagram[0])
+		return
+	}
 	tried, accepted := 0, 0
 	for range n {
 		from, kind := rng.IntN(n), rng.IntN(8)
