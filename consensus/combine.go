@@ -19,11 +19,7 @@ func (c component) chain(choice int) []int {
 	if c.search == nil {
 		return c.items
 	}
-	chain := make([]int, len(c.items))
-	for position, i := range c.search.Orders()[choice] {
-		chain[position] = c.items[i]
-	}
-	return chain
+	return renumbered(c.search.Orders()[choice], c.items)
 }
 
 // combine returns up to limit whole orderings: for each choice of one best order

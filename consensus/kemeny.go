@@ -8,6 +8,7 @@ package consensus
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -20,7 +21,7 @@ import (
 // A Result is the outcome of a search for the Kemeny consensus.
 type Result struct {
 	// Solutions holds the best orderings found, at least one, in lexicographic
-	// order. They are equally good.
+	// order. They are equally good. Undetermined items come last in each.
 	Solutions []rank.Ordering
 	Outcome
 }
@@ -31,13 +32,13 @@ type Outcome struct {
 	Disagreements float64
 	// LowerBound is proven: no ranking has fewer disagreements.
 	LowerBound float64
-	// Exact is true if the solutions are proven optimal. Counts with more than
-	// three decimals are first rounded to about ten significant digits.
+	// Exact is true if the solutions are proven optimal. If counts have more
+	// than three decimals, totals within 10⁻⁹ of the sum of all counts are equal.
 	Exact bool
 	// Complete is true if the solutions are proven to be all the optima.
 	Complete bool
 	// Undetermined lists the items that nobody compared with another. They
-	// could stand anywhere, and come last in every solution.
+	// could stand anywhere; their places do not count as further optima.
 	Undetermined []int
 	// Stopped says what cut the search short; it is empty if nothing did.
 	Stopped Stop
@@ -94,7 +95,7 @@ func Tau(counts [][]float64, weight float64, ordering rank.Ordering) float64 {
 
 func checkCounts(counts [][]float64) error {
 	if len(counts) == 0 {
-		return fmt.Errorf("the pair counts have no items")
+		return errors.New("the pair counts have no items")
 	}
 	total := 0.0
 	for a, row := range counts {

@@ -7,56 +7,6 @@ import (
 	"github.com/bayesrank/bayesrank/rank"
 )
 
-// one is the fixed-point number 1.
-const one = 1 << 36
-
-// A model is the problem as a 0-1 programme. Items are renumbered along a good
-// order, and for i < j, x[pair(i, j)] is 1 if j goes above i:
-//
-//	minimise offset + Σ cost·x  such that  0 ≤ x_ij + x_jk − x_ik ≤ 1 for i < j < k.
-type model struct {
-	problem *Problem
-	// items leads from the new numbers back to the problem's.
-	items  rank.Ordering
-	costs  []int64
-	offset int64
-	// stride multiplies the costs. It is also the step length of the proximal
-	// method, which moves x by stride × reduced cost.
-	stride int64
-}
-
-func pair(i, j int) int { return j*(j-1)/2 + i }
-
-var Stride, Omega, Inner, Sweeps, Stall, Rule, MinViol = 1.0, int64(85), 1, 10, 0.1, 0, int64(50)
-
-func newModel(p *Problem, items rank.Ordering) *model {
-	m := &model{problem: p, items: items, costs: make([]int64, 0, pair(0, p.n))}
-	var total, count int64
-	for j, lower := range items {
-		for _, upper := range items[:j] {
-			margin := p.row(upper)[lower]
-			m.costs = append(m.costs, margin)
-			if margin != 0 {
-				total += max(margin, -margin)
-				count++
-			}
-		}
-	}
-	m.stride = max(1, int64(Stride*one*float64(count)/float64(total)))
-	for i := range m.costs {
-		m.costs[i] *= m.stride
-	}
-	m.offset = p.cost(items) * m.stride
-	return m
-}
-
-// A cut is the two 3-cycle constraints on a triple, with their multiplier: it
-// is positive if the upper one binds, and negative if the lower one does.
-type cut struct {
-	ij, jk, ik, triple uint32
-	multiplier         int64
-}
-
 // A relaxation bounds the orders that extend a partial order.
 //
 // For any multipliers y, with reduced costs r = cost + Aᵀy, every such order
@@ -163,26 +113,26 @@ func (r *relaxation) pin() {
 	r.free = free
 }
 
-// sweep updates each multiplier once, and then the centre.
+// sweep updates each multiplier once, and then the centre. A cut has three
+// variables, so a third of its violation is the longest step that cannot overshoot.
 func (r *relaxation) sweep() {
-	point, centre, omega := r.point, r.centre, Omega
-	for range Inner {
-		for i := range r.cuts {
-			c := &r.cuts[i]
-			ij, jk, ik := point[c.ij], point[c.jk], point[c.ik]
-			ascent := c.multiplier + (clip(ij)+clip(jk)-clip(ik))*omega>>8
-			next := min(ascent, 0) + max(ascent-omega*(one>>8), 0)
-			change := next - c.multiplier
-			c.multiplier = next
-			point[c.ij], point[c.jk], point[c.ik] = ij-change, jk-change, ik+change
-		}
+	const third = 85 // out of 256
+	point, centre := r.point, r.centre
+	for i := range r.cuts {
+		c := &r.cuts[i]
+		ij, jk, ik := point[c.ij], point[c.jk], point[c.ik]
+		ascent := c.multiplier + (clip(ij)+clip(jk)-clip(ik))*third>>8
+		next := min(ascent, 0) + max(ascent-one*third>>8, 0)
+		change := next - c.multiplier
+		c.multiplier = next
+		point[c.ij], point[c.jk], point[c.ik] = ij-change, jk-change, ik+change
 	}
 	for _, f := range r.free {
 		x := clip(point[f.index])
 		point[f.index] += x - centre[f.index]
 		centre[f.index] = x
 	}
-	r.work += int64(Inner*3*len(r.cuts) + len(r.free))
+	r.work += int64(3*len(r.cuts) + len(r.free))
 }
 
 func (r *relaxation) reducedCost(p uint32) int64 { return r.centre[p] - r.point[p] }
@@ -239,7 +189,7 @@ func (r *relaxation) separate(stop func() bool) {
 	for _, c := range r.cuts {
 		r.inUse[c.triple>>6] |= 1 << (c.triple & 63)
 	}
-	least := int32(shareOne / MinViol)
+	const least = shareOne / 50
 	for j := 0; j < n && (n < 200 || !stop()); j++ {
 		fromJ := r.shares[j*n : (j+1)*n]
 		for i, inverted := range fromJ[:j] {
@@ -269,13 +219,6 @@ func (r *relaxation) separate(stop func() bool) {
 
 func (r *relaxation) uses(triple uint32) bool { return r.inUse[triple>>6]>>(triple&63)&1 != 0 }
 
-// newCut returns the cut on three items, of which the first two are in order.
-func newCut(a, b, c int) cut {
-	i, k := min(a, c), max(b, c)
-	j := a + b + c - i - k
-	return cut{ij: uint32(pair(i, j)), jk: uint32(pair(j, k)), ik: uint32(pair(i, k)), triple: uint32(k*(k-1)*(k-2)/6 + pair(i, j))}
-}
-
 // rounded returns the items, in the problem's numbers, by how many x puts below
 // them. When no pair is free, that is the one order left.
 func (r *relaxation) rounded() rank.Ordering {
@@ -292,43 +235,29 @@ func (r *relaxation) rounded() rank.Ordering {
 	return byFalling(scores)
 }
 
-// branchPair returns the free pair to branch on: one that x leaves undecided
-// and that carries much of the bound.
+// branchPair returns the free pair to branch on: one that x leaves in doubt,
+// that carries much of the bound, and whose items are in doubt against many
+// others, so that deciding it decides much else.
 func (r *relaxation) branchPair() freePair {
-	load := make([]float32, len(r.costs))
+	load, itemDoubt := make([]int64, len(r.costs)), make([]int64, r.problem.n)
 	for _, c := range r.cuts {
-		weight := float32(max(c.multiplier, -c.multiplier))
+		weight := max(c.multiplier, -c.multiplier)
 		load[c.ij] += weight
 		load[c.jk] += weight
 		load[c.ik] += weight
 	}
-	chosen, best := r.free[0], -1.0
+	doubt := func(f freePair) int64 { return min(r.centre[f.index], one-r.centre[f.index]) + one/1000 }
 	for _, f := range r.free {
-		x := r.centre[f.index]
-		doubt := float64(min(x, one-x)+one/1000) / one
-		score := doubt * float64(load[f.index]+one/100)
-		switch Rule {
-		case 1:
-			score *= doubt
-		case 2:
-			score = doubt
-		case 3:
-			score *= doubt * doubt * doubt
-		case 4, 5:
-			n := r.problem.n
-			var s float64
-			for k := range n {
-				a, b := float64(r.shares[int(f.i)*n+k])/shareOne, float64(r.shares[int(f.j)*n+k])/shareOne
-				s += a*(1-a) + b*(1-b)
-			}
-			score *= doubt * s
-			if Rule == 5 {
-				score *= s
-			}
-		}
-		if score > best {
+		itemDoubt[f.i] += doubt(f)
+		itemDoubt[f.j] += doubt(f)
+	}
+	chosen, best := r.free[0], 0.0
+	for _, f := range r.free {
+		own, reach := float64(doubt(f)), float64(itemDoubt[f.i]+itemDoubt[f.j])
+		if score := own * own * reach * reach * float64(load[f.index]+one/100); score > best {
 			chosen, best = f, score
 		}
 	}
+	r.work += int64(3*len(r.cuts) + 6*len(r.free))
 	return chosen
 }

@@ -19,8 +19,13 @@ const (
 	// visitWork is the work after which a node is put back, so that limits and
 	// progress are looked at often.
 	visitWork = 30_000_000
+	// sweepsPerCheck is how often the bound is taken and cuts are renewed.
+	sweepsPerCheck = 10
+	// A node is split once a check, or rootPatience checks at the root, closed
+	// less than a stallRatio-th of the gap that is left.
+	stallRatio   = 7
+	rootPatience = 8
 )
-
 
 // A node is the set of orders that extend a partial order.
 type node struct {
@@ -106,7 +111,7 @@ func (r *relaxation) visit(n *node, cutoff int64, stop func() bool) (v visit) {
 			v.children = []*node{n}
 			break
 		}
-		for range Sweeps {
+		for range sweepsPerCheck {
 			r.sweep()
 		}
 		bound := r.bound()
@@ -124,14 +129,12 @@ func (r *relaxation) visit(n *node, cutoff int64, stop func() bool) (v visit) {
 	return v
 }
 
-var Window, RootWindow = 2, 8
-
 // stalls records a bound, and reports whether the last few closed too little of
 // the gap to the cutoff. The root is more patient, since all nodes start from it.
 func (n *node) stalls(bound, cutoff int64) bool {
-	window := Window
+	window := 1
 	if n.root {
-		window = RootWindow
+		window = rootPatience
 	}
 	if len(n.history) > 0 {
 		bound = max(bound, n.history[len(n.history)-1])
@@ -141,7 +144,7 @@ func (n *node) stalls(bound, cutoff int64) bool {
 		return false
 	}
 	n.history = n.history[len(n.history)-window-1:]
-	return float64(bound-n.history[0]) <= Stall*float64(cutoff-bound)
+	return bound-n.history[0] <= (cutoff-bound)/stallRatio
 }
 
 // split returns the two nodes that decide one free pair each way.
