@@ -54,6 +54,34 @@ func New(ctx context.Context, family models.Bayesian, data *rank.Data, settings 
 	return s, nil
 }
 
+// WithClusters returns a sampler for another number of clusters, which shares
+// the prepared work.
+func (s *Sampler) WithClusters(clusters int) (*Sampler, error) {
+	other := *s
+	other.settings.Clusters = clusters
+	if err := other.check(); err != nil {
+		return nil, err
+	}
+	return &other, nil
+}
+
+// Memory roughly estimates the bytes of one running chain with the given number
+// of draws, and of its saved form.
+func (s *Sampler) Memory(draws int) (running, saved int64) {
+	clusters, n, summed := int64(s.settings.Clusters), int64(len(s.data.Items)), int64(len(s.summed))
+	values := int64(len(s.family.ParameterNames(s.data.Items)))
+	kept := int64(draws) * (8 + clusters*(8+8*values+2*n))
+	latent := int64(s.imputedAssessors()) * (n + 2)
+	// A cluster has a few n×n tables, and a column for each observation, or a
+	// dozen in a mixture. The search for a start holds as much again.
+	cluster := 24*n*n + 16*summed
+	if clusters > 1 {
+		cluster += 96 * summed
+		return kept + 2*(latent+clusters*cluster), kept + latent + clusters*summed
+	}
+	return kept + 2*(latent+cluster), kept + latent
+}
+
 func (s *Sampler) check() error {
 	if err := s.settings.check(); err != nil {
 		return err
