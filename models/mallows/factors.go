@@ -1,0 +1,249 @@
+package mallows
+
+import (
+	"math"
+	"slices"
+
+	"github.com/bayesrank/bayesrank/internal/logsum"
+	"github.com/bayesrank/bayesrank/random"
+	"github.com/bayesrank/bayesrank/rank"
+)
+
+// oneByOne makes a factorEvaluator from a function for a single factor.
+type oneByOne struct {
+	logFactor func(j int, centre rank.Ranking, theta float64) float64
+	mass      []float64
+}
+
+func (e *oneByOne) each(centre rank.Ranking, theta float64, dst []float64) {
+	for j := range dst {
+		dst[j] = e.logFactor(j, centre, theta)
+	}
+}
+
+func (e *oneByOne) weigh(mass []float64) { e.mass = mass }
+
+func (e *oneByOne) byCentre(centre rank.Ranking, theta float64) float64 {
+	sum := 0.0
+	for j, mass := range e.mass {
+		if mass != 0 {
+			sum += mass * e.logFactor(j, centre, theta)
+		}
+	}
+	return sum
+}
+
+func (e *oneByOne) byTheta(centre rank.Ranking, theta float64) float64 {
+	return e.byCentre(centre, theta)
+}
+
+// sizeFactors are the sums of blocks that depend on their size alone.
+type sizeFactors struct{ sizes []int }
+
+func (g *sizeFactors) size() int { return len(g.sizes) }
+
+func (g *sizeFactors) newEvaluator(w *workspace) factorEvaluator {
+	return &oneByOne{logFactor: func(j int, _ rank.Ranking, theta float64) float64 {
+		return w.family.logSizeSum(g.sizes[j], theta)
+	}}
+}
+
+// directFactors are the sums of blocks that have no table.
+type directFactors struct{ blocks []block }
+
+type block struct{ items, positions []int }
+
+func (g *directFactors) size() int { return len(g.blocks) }
+
+func (g *directFactors) add(items, positions []int) {
+	b := block{items: slices.Clone(items)}
+	if last := len(g.blocks) - 1; last >= 0 && slices.Equal(g.blocks[last].positions, positions) {
+		b.positions = g.blocks[last].positions
+	} else {
+		b.positions = slices.Clone(positions)
+	}
+	g.blocks = append(g.blocks, b)
+}
+
+// Most moves leave a block's set of consensus positions as it was, so the
+// evaluator remembers two values per block: the standing one and a candidate.
+func (g *directFactors) newEvaluator(w *workspace) factorEvaluator {
+	type memory struct {
+		set          uint64
+		theta, value float64
+	}
+	memories := make([][2]memory, len(g.blocks))
+	// A set is known by the sum of 64 random bits for each of its positions.
+	tags, rng := make([]uint64, w.family.items), random.New(0, "position tags")
+	for position := range tags {
+		tags[position] = rng.Uint64()
+	}
+	return &oneByOne{logFactor: func(j int, centre rank.Ranking, theta float64) float64 {
+		set, m := uint64(0), &memories[j]
+		for _, item := range g.blocks[j].items {
+			set += tags[centre[item]]
+		}
+		switch {
+		case m[0].set == set && m[0].theta == theta:
+		case m[1].set == set && m[1].theta == theta:
+			m[0], m[1] = m[1], m[0]
+		default:
+			m[1] = memory{set, theta, w.logBlockSum(g.blocks[j].items, g.blocks[j].positions, centre, theta)}
+			if m[0].theta == theta {
+				return m[1].value
+			}
+			m[0] = m[1]
+		}
+		return m[0].value
+	}}
+}
+
+// enumeratedFactors are whole observations, summed over their completions.
+type enumeratedFactors struct {
+	completions []rank.Ranking
+	// ends[j] is where the completions of factor j end.
+	ends []int
+}
+
+func (g *enumeratedFactors) size() int { return len(g.ends) }
+
+func (g *enumeratedFactors) add(o *rank.Observation) {
+	for ordering := range o.Completions() {
+		g.completions = append(g.completions, ordering.Ranking())
+	}
+	g.ends = append(g.ends, len(g.completions))
+}
+
+func (g *enumeratedFactors) newEvaluator(w *workspace) factorEvaluator {
+	distances, terms := make([]float64, len(g.completions)), make([]float64, len(g.completions))
+	// Distances are kept until the centre moves; measured[j] says at which move.
+	last, moves, measured := make(rank.Ranking, w.family.items), 0, make([]int, len(g.ends))
+	return &oneByOne{logFactor: func(j int, centre rank.Ranking, theta float64) float64 {
+		if !slices.Equal(last, centre) {
+			copy(last, centre)
+			moves++
+		}
+		start, end := 0, g.ends[j]
+		if j > 0 {
+			start = g.ends[j-1]
+		}
+		for c := start; c < end; c++ {
+			if measured[j] != moves {
+				distances[c] = w.family.distance.Between(g.completions[c], centre)
+			}
+			terms[c] = -theta * distances[c]
+		}
+		measured[j] = moves
+		return logsum.Exp(terms[start:end])
+	}}
+}
+
+// tableFactors are the sums of the blocks that share one table.
+type tableFactors struct {
+	table *blockTable
+	// items has the bits of each block's items.
+	items []uint32
+}
+
+func (g *tableFactors) size() int { return len(g.items) }
+
+func (g *tableFactors) newEvaluator(w *workspace) factorEvaluator {
+	t := g.table
+	return &tableEvaluator{
+		tableFactors: g, low: make([]uint32, len(t.caseStep)), high: make([]uint32, len(t.caseBase)),
+		active: make([]weighted, 0, len(g.items)), valuesTheta: math.NaN(), gatheredAt: make(rank.Ranking, w.family.items),
+	}
+}
+
+type tableEvaluator struct {
+	*tableFactors
+	// low and high take the two halves of a set of items to their consensus positions.
+	low, high []uint32
+	active    []weighted
+
+	// values has every case at valuesTheta.
+	values      []float64
+	valuesTheta float64
+
+	// gathered is the sum of the active blocks' polynomials for one centre and
+	// panel; panels are numbered from one here.
+	gathered      polynomial
+	gatheredLeast float64
+	gatheredAt    rank.Ranking
+	gatheredPanel int
+}
+
+type weighted struct {
+	items uint32
+	mass  float64
+}
+
+func (e *tableEvaluator) aim(centre rank.Ranking) {
+	for half, sets := range [...][]uint32{e.low, e.high} {
+		for bit := 0; 1<<bit < len(sets); bit++ {
+			position := uint32(1) << centre[half*e.table.lowBits+bit]
+			with := sets[1<<bit:][:1<<bit]
+			for set, positions := range sets[:len(with)] {
+				with[set] = positions | position
+			}
+		}
+	}
+}
+
+func (e *tableEvaluator) caseOf(items uint32) int32 {
+	return e.table.caseOf(e.low[items&uint32(len(e.low)-1)] | e.high[items>>e.table.lowBits])
+}
+
+func (e *tableEvaluator) each(centre rank.Ranking, theta float64, dst []float64) {
+	e.aim(centre)
+	index, place := e.table.locate(theta)
+	polynomials := e.table.panel(index)
+	for j, items := range e.items {
+		c := e.caseOf(items)
+		dst[j] = polynomials[c].at(place) - theta*e.table.least[c]
+	}
+}
+
+func (e *tableEvaluator) weigh(mass []float64) {
+	e.active, e.gatheredPanel = e.active[:0], 0
+	for j, m := range mass {
+		if m != 0 {
+			e.active = append(e.active, weighted{e.items[j], m})
+		}
+	}
+}
+
+func (e *tableEvaluator) byCentre(centre rank.Ranking, theta float64) float64 {
+	if theta != e.valuesTheta {
+		index, place := e.table.locate(theta)
+		polynomials := e.table.panel(index)
+		e.values, e.valuesTheta = slices.Grow(e.values[:0], len(polynomials))[:len(polynomials)], theta
+		for c := range polynomials {
+			e.values[c] = polynomials[c].at(place) - theta*e.table.least[c]
+		}
+	}
+	e.aim(centre)
+	sum := 0.0
+	for _, block := range e.active {
+		sum += block.mass * e.values[e.caseOf(block.items)]
+	}
+	return sum
+}
+
+func (e *tableEvaluator) byTheta(centre rank.Ranking, theta float64) float64 {
+	index, place := e.table.locate(theta)
+	if e.gatheredPanel != index+1 || !slices.Equal(e.gatheredAt, centre) {
+		e.aim(centre)
+		polynomials := e.table.panel(index)
+		e.gathered, e.gatheredLeast, e.gatheredPanel = polynomial{}, 0, index+1
+		copy(e.gatheredAt, centre)
+		for _, block := range e.active {
+			c := e.caseOf(block.items)
+			for power, coefficient := range &polynomials[c] {
+				e.gathered[power] += block.mass * coefficient
+			}
+			e.gatheredLeast += block.mass * e.table.least[c]
+		}
+	}
+	return e.gathered.at(place) - theta*e.gatheredLeast
+}

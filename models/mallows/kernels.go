@@ -1,0 +1,153 @@
+package mallows
+
+import (
+	"cmp"
+
+	"github.com/bayesrank/bayesrank/proposals"
+	"github.com/bayesrank/bayesrank/rank"
+	"github.com/bayesrank/bayesrank/sampler"
+)
+
+const (
+	auto         = "auto"
+	leapAndShift = "leap-and-shift"
+	swap         = "swap"
+	reinsertion  = "reinsertion"
+	slice        = "slice"
+	logNormal    = "log-normal"
+)
+
+func (c *cluster) consensusKernel() sampler.Kernel {
+	n, options := c.family.items, c.family.options
+	moves := func(times int, name string, proposal proposals.Consensus) sampler.Kernel {
+		return sampler.Repeat(times, sampler.Metropolis(name, c.block, proposal))
+	}
+	var block sampler.Block[rank.Ordering, proposals.Move] = c.block
+	quick := c.block.local != nil && c.centreFree()
+	if quick {
+		block = profiledBlock{c.block}
+	}
+	switch leap := cmp.Or(options.Leap, max(n/5, 1)); {
+	case options.NewProposal != nil:
+		return moves(n, "consensus", options.NewProposal())
+	case options.Proposal == leapAndShift:
+		return moves(n, leapAndShift, proposals.LeapAndShift(leap))
+	case options.Proposal == swap:
+		return moves(n, swap, proposals.Swap(leap))
+	case options.Proposal == reinsertion:
+		return proposals.Reinsertion(block, 2*leap+1)
+	}
+
+	// Shifts suit most distances. Hamming and Cayley count displaced items, so a
+	// swap is their smallest step however far it reaches.
+	few, swaps := 1+n/8, 1+n/8
+	switch c.family.distance.(type) {
+	case rank.Hamming, rank.Cayley:
+		swaps = 2 * n
+	case rank.Ulam:
+		few = 2 * n
+	}
+	if quick {
+		const window = 64
+		return sampler.Sweep(proposals.Reinsertion(block, window),
+			moves(max(swaps, n/2), swap, proposals.Swap(min(n, window))), moves(min(few, 8), swap, proposals.Swap(n)))
+	}
+	return sampler.Sweep(moves(n, "short move", proposals.Focused(n)),
+		moves(few, leapAndShift, proposals.LeapAndShift(n)), moves(swaps, swap, proposals.Swap(n)))
+}
+
+func (c *cluster) alphaKernel() sampler.Kernel {
+	logDensity := func(alpha float64) float64 { return c.family.logPrior(alpha) + c.logLikelihoodAt(alpha) }
+	switch options, alpha := c.family.options, &c.alpha[0]; {
+	case options.Step > 0:
+		return sampler.Metropolis("alpha", sampler.Scalar(alpha, logDensity), proposals.LogNormal(options.Step))
+	case options.AlphaProposal == logNormal:
+		return sampler.Metropolis("alpha", sampler.Scalar(alpha, logDensity), proposals.TunedLogNormal(0.1))
+	default:
+		return sampler.PositiveSlice(alpha, logDensity)
+	}
+}
+
+// consensusBlock is the consensus as the target of Metropolis-Hastings moves,
+// given the cluster's members.
+type consensusBlock struct {
+	*cluster
+	// local is the tally, if it can judge a move by itself.
+	local     localTally
+	passes    bool
+	candidate rank.Ranking
+
+	// distance is the tally's total and logFactors the sum over the factors, if
+	// they are known. The proposed ones belong to the last move judged.
+	distance, proposedDistance     float64
+	logFactors, proposedLogFactors float64
+	distanceKnown, factorsKnown    bool
+}
+
+func newConsensusBlock(c *cluster) *consensusBlock {
+	local, _ := c.tally.(localTally)
+	return &consensusBlock{cluster: c, local: local, passes: !c.centreFree(), candidate: make(rank.Ranking, len(c.centre))}
+}
+
+func (b *consensusBlock) forget()        { b.distanceKnown, b.factorsKnown = false, false }
+func (b *consensusBlock) forgetFactors() { b.factorsKnown = false }
+
+func (b *consensusBlock) measure() {
+	if !b.distanceKnown {
+		b.distance, b.distanceKnown = b.tally.total(b.consensus, b.centre), true
+	}
+}
+
+func (b *consensusBlock) Current() rank.Ordering { return b.consensus }
+
+func (b *consensusBlock) LogRatio(move proposals.Move) float64 {
+	if b.passes || b.local == nil {
+		propose(move, b.centre, b.candidate)
+	}
+	var logRatio float64
+	if b.local != nil {
+		logRatio = -b.theta * b.local.change(move, b.centre)
+	} else {
+		b.measure()
+		b.proposedDistance = b.tally.total(nil, b.candidate)
+		logRatio = -b.theta * (b.proposedDistance - b.distance)
+	}
+	if b.passes {
+		if !b.factorsKnown {
+			b.logFactors, b.factorsKnown = b.sumFactors(b.centre), true
+		}
+		b.proposedLogFactors = b.sumFactors(b.candidate)
+		logRatio += b.proposedLogFactors - b.logFactors
+	}
+	return logRatio
+}
+
+// propose sets candidate to the ranking that a move would make of centre.
+func propose(move proposals.Move, centre, candidate rank.Ranking) {
+	copy(candidate, centre)
+	for i, item := range move.Items {
+		candidate[item] = move.Start + i
+	}
+}
+
+func (b *consensusBlock) sumFactors(centre rank.Ranking) float64 {
+	sum := 0.0
+	for _, e := range b.factors {
+		sum += e.byCentre(centre, b.theta)
+	}
+	return sum
+}
+
+func (b *consensusBlock) Apply(move proposals.Move) {
+	move.Apply(b.consensus, b.centre)
+	// A running total would gather rounding that a restored chain lacks.
+	b.distance, b.distanceKnown = b.proposedDistance, b.local == nil
+	b.logFactors = b.proposedLogFactors
+}
+
+// profiledBlock is a consensusBlock whose tally is all there is to judge.
+type profiledBlock struct{ *consensusBlock }
+
+func (b profiledBlock) Profile(from, low, _ int, dst []float64) {
+	b.local.profile(b.consensus, from, low, -b.theta, dst)
+}

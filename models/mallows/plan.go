@@ -1,0 +1,195 @@
+package mallows
+
+import (
+	"context"
+	"encoding/binary"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/bayesrank/bayesrank/models"
+	"github.com/bayesrank/bayesrank/rank"
+)
+
+// A plan writes the likelihood of each summed observation as
+//
+//	exp(−θ·stated distance) × Π factors / Z(θ).
+//
+// Observations share their factors, which come in groups by the way they are computed.
+type plan struct {
+	family *Family
+	data   *rank.Data
+	// enumerated marks the observations that are one factor with no stated distance.
+	enumerated []bool
+
+	groups []factorGroup
+	// Factors are numbered through the groups from 1. layers[j][i] is the j-th
+	// factor of observation i, or 0, which stands for the number one.
+	layers  [][]int32
+	factors int
+
+	columns func() [][]uint16
+}
+
+// A factorGroup is a list of factors that are computed in the same way.
+type factorGroup interface {
+	size() int
+	newEvaluator(w *workspace) factorEvaluator
+}
+
+// A factorEvaluator computes the factors of a group for one cluster. Its results
+// depend on its arguments and the masses alone; it caches only to save time.
+type factorEvaluator interface {
+	// each sets dst to the log of every factor.
+	each(centre rank.Ranking, theta float64, dst []float64)
+	// weigh sets the mass of each factor, and keeps the slice.
+	weigh(mass []float64)
+	// byCentre and byTheta both return Σ mass·log factor. The first is quick
+	// while θ stays the same, the second while the centre does.
+	byCentre(centre rank.Ranking, theta float64) float64
+	byTheta(centre rank.Ranking, theta float64) float64
+}
+
+// Prepare implements [models.Bayesian].
+func (f *Family) Prepare(_ context.Context, summed *rank.Data) (models.ClusterMaker, error) {
+	return f.plan(summed)
+}
+
+func (f *Family) plan(data *rank.Data) (*plan, error) {
+	if err := f.checkItems(data); err != nil {
+		return nil, err
+	}
+	b := newPlanBuilder(f, data)
+	for i := range data.Observations {
+		if !b.add(i) {
+			return nil, fmt.Errorf(`too many rankings agree with an observation (%v) to sum over them: use missing = "augment"`, data.Observations[i].Kind())
+		}
+	}
+	return b.finish(), nil
+}
+
+type planBuilder struct {
+	*plan
+	workspace *workspace
+	tabled    []uint32
+
+	sizes      *sizeFactors
+	tables     []*tableFactors
+	direct     *directFactors
+	enumerator *enumeratedFactors
+	// known finds the place of a factor in its group.
+	known map[string]int32
+	key   []byte
+	// groupOf is like layers, which hold places within the groups until finish.
+	groupOf [][]uint16
+}
+
+// The groups of a builder start with these, and go on with the tables.
+const (
+	sizeGroup = iota
+	directGroup
+	enumeratedGroup
+	firstTableGroup
+)
+
+func newPlanBuilder(f *Family, data *rank.Data) *planBuilder {
+	b := &planBuilder{
+		plan:      &plan{family: f, data: data, enumerated: make([]bool, len(data.Observations))},
+		workspace: newWorkspace(f), tabled: f.chooseTables(data), known: map[string]int32{},
+		sizes: &sizeFactors{}, direct: &directFactors{}, enumerator: &enumeratedFactors{},
+	}
+	b.groups = []factorGroup{b.sizes, b.direct, b.enumerator}
+	for _, set := range b.tabled {
+		b.tables = append(b.tables, &tableFactors{table: f.table(set)})
+		b.groups = append(b.groups, b.tables[len(b.tables)-1])
+	}
+	return b
+}
+
+// add finds the factors of observation i, and reports whether they can be computed.
+func (b *planBuilder) add(i int) bool {
+	o, layer := &b.data.Observations[i], 0
+	// use gives the observation the factor that the lists identify; create appends it to its group.
+	use := func(group int, create func(), lists ...[]int) {
+		b.key = binary.AppendUvarint(b.key[:0], uint64(group))
+		for _, list := range lists {
+			for _, number := range list {
+				b.key = binary.AppendUvarint(b.key, uint64(number))
+			}
+		}
+		place, found := b.known[string(b.key)]
+		if !found {
+			create()
+			place = int32(b.groups[group].size())
+			b.known[string(b.key)] = place
+		}
+		if layer == len(b.layers) {
+			b.layers, b.groupOf = append(b.layers, make([]int32, len(b.enumerated))), append(b.groupOf, make([]uint16, len(b.enumerated)))
+		}
+		b.layers[layer][i], b.groupOf[layer][i] = place, uint16(group)
+		layer++
+	}
+	switch {
+	case !b.family.hasFormula(o):
+		if count := o.CompletionCount(maxCompletions); count == 0 || count > maxCompletions {
+			return false
+		}
+		b.enumerated[i] = true
+		use(enumeratedGroup, func() { b.enumerator.add(o) }, []int{i})
+	case !b.family.blocksNeedCentre(o):
+		for size := range blockSizes(o) {
+			use(sizeGroup, func() { b.sizes.sizes = append(b.sizes.sizes, size) }, []int{size})
+		}
+	default:
+		if _, possible := b.workspace.directSteps(o, b.tabled); !possible {
+			return false
+		}
+		for items, positions := range b.workspace.blocks(o) {
+			if t := slices.Index(b.tabled, bitSet(positions)); t >= 0 {
+				use(firstTableGroup+t, func() { b.tables[t].items = append(b.tables[t].items, bitSet(items)) }, items)
+			} else {
+				use(directGroup, func() { b.direct.add(items, positions) }, items, positions)
+			}
+		}
+	}
+	return true
+}
+
+func (b *planBuilder) finish() *plan {
+	before := make([]int32, len(b.groups))
+	for g, group := range b.groups {
+		before[g] = int32(b.factors)
+		b.factors += group.size()
+	}
+	for j, layer := range b.layers {
+		for i := range layer {
+			layer[i] += before[b.groupOf[j][i]]
+		}
+	}
+	b.groups = slices.DeleteFunc(b.groups, func(g factorGroup) bool { return g.size() == 0 })
+	b.columns = sync.OnceValue(b.plan.buildColumns)
+	return b.plan
+}
+
+// centreFree reports whether no factor depends on the consensus.
+func (p *plan) centreFree() bool {
+	return !slices.ContainsFunc(p.groups, func(g factorGroup) bool { _, bySize := g.(*sizeFactors); return !bySize })
+}
+
+// evaluators pairs each group with its stretch of the factor numbers.
+type evaluators []boundEvaluator
+
+type boundEvaluator struct {
+	factorEvaluator
+	start, end int
+}
+
+func (p *plan) newEvaluators(w *workspace) evaluators {
+	var all evaluators
+	start := 1
+	for _, group := range p.groups {
+		all = append(all, boundEvaluator{group.newEvaluator(w), start, start + group.size()})
+		start += group.size()
+	}
+	return all
+}
