@@ -24,7 +24,7 @@ import (
 type Chain struct {
 	distance rank.Distance
 	position rank.PositionDistance // nil unless a swap can be costed alone
-	diagram  young.Diagram // nil but for Ulam's distance
+	diagram  young.Diagram         // nil but for Ulam's distance
 	identity rank.Ranking
 	state    rank.Ranking
 	value    float64

@@ -4,6 +4,7 @@ package mallowsdraw
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/bayesrank/bayesrank/internal/mallowschain"
@@ -40,6 +41,32 @@ func Exact(distance rank.Distance, n int) bool {
 		return n <= mostSubsets
 	}
 	return n <= mostEnumerated
+}
+
+// Cost estimates the nanoseconds that New and each draw take, to within a factor
+// of about ten. It depends on the distance and n alone.
+func Cost(distance rank.Distance, n int) (prepare, draw float64) {
+	items := float64(n)
+	_, byPosition := distance.(rank.PositionDistance)
+	if !Exact(distance, n) {
+		sweep := 40 * items
+		if !byPosition {
+			sweep *= 1 + items/20
+		}
+		return 8 * firstPilot * sweep, 200 * sweep
+	}
+	switch distance.(type) {
+	case rank.Kendall, rank.Cayley, rank.Hamming:
+		return 30 * items, 20 * items
+	case rank.Footrule:
+		return items * (100 + items/2), 30 * items
+	case rank.Ulam:
+		return 30 * items, 150 * items
+	}
+	if byPosition {
+		return items * math.Exp2(items), 60 * items
+	}
+	return 50 * math.Gamma(items+1), 20 * items
 }
 
 // New prepares draws for a distance on n items at θ ≥ 0. That takes up to tens of
