@@ -133,19 +133,30 @@ func decodeData(content []byte) (*rank.Data, error) {
 // order of rows or items, on ids or covariates, or on how rows were merged, so
 // fits with equal fingerprints have comparable likelihoods.
 func Fingerprint(data *rank.Data) string {
+	// A sum of hashes, each times its count, is the same in any order.
+	sum := hashOf([]byte(strings.Join(slices.Sorted(slices.Values(data.Items)), "\x00")))
+	for i, hash := range answerHashes(data) {
+		count := uint64(data.Observations[i].Count)
+		sum[0], sum[1] = sum[0]+count*hash[0], sum[1]+count*hash[1]
+	}
+	return fmt.Sprintf("%016x%016x", sum[0], sum[1])
+}
+
+type answerHash [2]uint64
+
+func hashOf(key []byte) answerHash {
+	hash := sha256.Sum256(key)
+	return answerHash{binary.LittleEndian.Uint64(hash[:]), binary.LittleEndian.Uint64(hash[8:])}
+}
+
+// answerHashes identifies each observation's answer and weight, whatever the order of the items.
+func answerHashes(data *rank.Data) []answerHash {
 	sorted := slices.Sorted(slices.Values(data.Items))
 	place := make([]int, len(sorted))
 	for item, name := range data.Items {
 		place[item], _ = slices.BinarySearch(sorted, name)
 	}
-	// A sum of hashes, each times its count, is the same in any order.
-	var sum [2]uint64
-	add := func(key []byte, count int) {
-		hash := sha256.Sum256(key)
-		sum[0] += uint64(count) * binary.LittleEndian.Uint64(hash[:])
-		sum[1] += uint64(count) * binary.LittleEndian.Uint64(hash[8:])
-	}
-	add([]byte(strings.Join(sorted, "\x00")), 1)
+	hashes := make([]answerHash, len(data.Observations))
 	var numbers, codes []int
 	var key []byte
 	for i := range data.Observations {
@@ -156,9 +167,9 @@ func Fingerprint(data *rank.Data) string {
 		for _, code := range codes {
 			key = binary.AppendUvarint(key, uint64(code))
 		}
-		add(key, o.Count)
+		hashes[i] = hashOf(key)
 	}
-	return fmt.Sprintf("%016x%016x", sum[0], sum[1])
+	return hashes
 }
 
 // canonical renumbers the items of a flattened observation, and appends it to

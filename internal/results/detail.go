@@ -17,8 +17,8 @@ type Detail struct {
 	Pointwise []float64
 }
 
-// EncodeDetail returns the content of a fit's detail.bin.
-func EncodeDetail(fit *models.Fit) []byte {
+// encodeDetail returns the content of a fit's detail.bin.
+func encodeDetail(fit *models.Fit) []byte {
 	w := record.NewWriter("detail", Format)
 	w.Floats(slices.Concat(fit.Membership...))
 	if fit.LOO != nil {

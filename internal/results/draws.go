@@ -19,10 +19,10 @@ const (
 	errorRateColumn     = "error_rate"
 )
 
-// WriteDraws writes draws.csv, as R's posterior::as_draws_df reads it. Each
+// writeDraws writes draws.csv, as R's posterior::as_draws_df reads it. Each
 // cluster has its weight, its parameters and its consensus rank of each item. In
 // a mixture the cluster is the last index, as in "alpha[2]" and "rank[Tea,2]".
-func WriteDraws(w io.Writer, chains []*models.Draws, parameters, items []string) error {
+func writeDraws(w io.Writer, chains []*models.Draws, parameters, items []string) error {
 	if err := NewCSV(w, drawsHeader(chains[0], parameters, items)...).Close(); err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/bayesrank/bayesrank/internal/store"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/rank"
 )
@@ -32,6 +33,9 @@ func Open(dir string) (*Folder, error) {
 	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
 		return nil, fmt.Errorf("there is no folder %s; give the results folder of a finished run", dir)
 	}
+	if _, err := fs.Stat(f.Files, store.IncompleteFile); err == nil {
+		return nil, fmt.Errorf("a run was stopped while it put its results in %s; repeat its command, which will not repeat its work", dir)
+	}
 	if _, err := fs.Stat(f.Files, ResultsFile); errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%s has no %s; give the results folder of a finished run, or finish the run first", dir, ResultsFile)
 	}
@@ -54,7 +58,7 @@ func (f *Folder) Draws(fit *models.Fit) ([]*models.Draws, error) {
 	if fit.Sampling == nil {
 		return nil, nil
 	}
-	name := FitPath(fit.Name, DrawsFile)
+	name := FitPath(fit.Name, drawsFile)
 	file, err := f.Files.Open(name)
 	if err != nil {
 		return nil, f.fault(name, err)
@@ -69,7 +73,7 @@ func (f *Folder) Draws(fit *models.Fit) ([]*models.Draws, error) {
 
 // Detail returns what a fit says about each of the Observations.
 func (f *Folder) Detail(fit *models.Fit) (Detail, error) {
-	return parseFile(f, FitPath(fit.Name, DetailFile), func(content []byte) (Detail, error) {
+	return parseFile(f, FitPath(fit.Name, detailFile), func(content []byte) (Detail, error) {
 		return decodeDetail(content, len(f.Observations.Observations), fit.Clusters)
 	})
 }

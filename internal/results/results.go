@@ -4,7 +4,6 @@ package results
 import (
 	"encoding/json"
 	"fmt"
-	"io"
 	"path"
 
 	"github.com/bayesrank/bayesrank/dataset"
@@ -26,11 +25,13 @@ const (
 
 // The files of one fit.
 const (
-	DrawsFile       = "draws.csv"
-	SummaryFile     = "summary.csv"
-	ConsensusFile   = "consensus.csv"
-	MembershipsFile = "memberships.csv"
-	DetailFile      = "detail.bin"
+	drawsFile             = "draws.csv"
+	summaryFile           = "summary.csv"
+	consensusFile         = "consensus.csv"
+	rankProbabilitiesFile = "rank_probabilities.csv"
+	membershipsFile       = "memberships.csv"
+	residualsFile         = "residuals.csv"
+	detailFile            = "detail.bin"
 )
 
 // FitPath returns the slash-separated path of a fit's file within the folder.
@@ -73,14 +74,6 @@ func (r *Results) Find(name string) *models.Fit {
 		}
 	}
 	return nil
-}
-
-// WriteJSON writes a value as indented JSON.
-func WriteJSON(w io.Writer, value any) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(value)
 }
 
 func parseResults(text []byte) (*Results, error) {

@@ -2,8 +2,14 @@
 package version
 
 import (
+	"crypto/sha256"
+	"fmt"
+	"io"
+	"os"
+	"regexp"
 	"runtime/debug"
 	"strings"
+	"sync"
 )
 
 // release is set by the linker in release archives.
@@ -20,3 +26,26 @@ func String() string {
 	}
 	return "devel"
 }
+
+var releaseNumber = regexp.MustCompile(`^v\d+\.\d+\.\d+$`)
+
+// IsRelease reports whether a [Build] is that of a release.
+func IsRelease(build string) bool { return releaseNumber.MatchString(build) }
+
+// Build differs between any two programs that may compute different results.
+// Where the version does not settle that, it adds a hash of the start of the
+// executable, which is where the Go tool puts its build ID.
+var Build = sync.OnceValue(func() string {
+	version := String()
+	if version != "devel" && !strings.HasSuffix(version, "+dirty") {
+		return version
+	}
+	hash := sha256.New()
+	if path, err := os.Executable(); err == nil {
+		if file, err := os.Open(path); err == nil {
+			defer file.Close()
+			_, _ = io.CopyN(hash, file, 32<<10) // whatever was read will do
+		}
+	}
+	return fmt.Sprintf("%s-%.4x", version, hash.Sum(nil))
+})
