@@ -1,0 +1,105 @@
+package posterior
+
+import (
+	"slices"
+
+	"github.com/bayesrank/bayesrank/models"
+	"github.com/bayesrank/bayesrank/rank"
+)
+
+// A ruler measures the summed distance of assessors from their cluster's consensus.
+type ruler struct {
+	metric rank.Distance
+	// expected is set if an incomplete answer has the expected distance of its
+	// complete ranking. Otherwise only the pairs that it orders count.
+	expected bool
+}
+
+func familyMetric(family models.Family) rank.Distance {
+	if own, ok := family.(models.Metric); ok {
+		return own.Metric()
+	}
+	return rank.Kendall{}
+}
+
+func (a *analysis) newRuler() (r ruler, name string) {
+	r = ruler{familyMetric(a.Family), a.Family.Label().Model == "mallows" && a.values == 1}
+	if r.expected || a.Data.Only(rank.Complete) {
+		return r, rank.DistanceName(r.metric)
+	}
+	return ruler{metric: rank.Kendall{}}, "kendall, over observed pairs"
+}
+
+// measure sums over the evaluator's observations, at the draw that it last evaluated.
+func (r ruler) measure(e *evaluator) (float64, error) {
+	const negligible = 1e-9
+	n, total := len(e.data.Items), 0.0
+	centre, ranking := make(rank.Ranking, n), make(rank.Ranking, n)
+	for k, distribution := range e.distributions {
+		distribution.Point().Consensus.RankingInto(centre)
+		var expected []float64
+		if r.expected && !e.data.Only(rank.Complete) {
+			var err error
+			if expected, err = r.expectedDistances(e, distribution); err != nil {
+				return 0, err
+			}
+		}
+		for i, share := range e.membershipsOf(k) {
+			switch o := &e.data.Observations[i]; {
+			case share < negligible:
+			case o.Kind() == rank.Complete:
+				total += share * o.Mass() * r.metric.Between(rank.Ordering(o.Listed()).RankingInto(ranking), centre)
+			case r.expected:
+				total += share * o.Mass() * expected[i]
+			default:
+				total += share * o.Mass() * float64(disagreements(o, centre))
+			}
+		}
+	}
+	return total, nil
+}
+
+// expectedDistances uses the form of the Mallows model: over the rankings that
+// agree with an observation, E[d] = −∂/∂θ log Σ exp(−θd), and the sum is the
+// observation's likelihood over the consensus's.
+func (r ruler) expectedDistances(e *evaluator, at models.Distribution) ([]float64, error) {
+	point := at.Point()
+	nearby, err := e.family.Distribution(models.Point{Consensus: point.Consensus, Values: []float64{point.Values[0]*(1+1e-5) + 1e-6}})
+	if err != nil {
+		return nil, err
+	}
+	centre, reverse := point.Consensus.Ranking(), slices.Clone(point.Consensus)
+	slices.Reverse(reverse)
+	far := reverse.Ranking()
+	shift := nearby.LogProbability(centre) - at.LogProbability(centre)
+	thetaStep := (shift - nearby.LogProbability(far) + at.LogProbability(far)) / r.metric.Between(far, centre)
+
+	distances, moved := make([]float64, len(e.totals)), make([]float64, len(e.totals))
+	e.likelihood.LogLikelihoods(at, distances)
+	e.likelihood.LogLikelihoods(nearby, moved)
+	for i := range distances {
+		distances[i] = (distances[i] - moved[i] + shift) / thetaStep
+	}
+	return distances, nil
+}
+
+// disagreements counts the pairs that o and the consensus order differently.
+func disagreements(o *rank.Observation, centre rank.Ranking) (count int) {
+	if o.Kind() != rank.TopK {
+		for p := range o.Preferences() {
+			if centre[p.Winner] > centre[p.Loser] {
+				count++
+			}
+		}
+		return count
+	}
+	for j, item := range o.Listed() {
+		count += centre[item]
+		for _, earlier := range o.Listed()[:j] {
+			if centre[earlier] < centre[item] {
+				count--
+			}
+		}
+	}
+	return count
+}

@@ -1,0 +1,91 @@
+package posterior
+
+import (
+	"context"
+	"maps"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/bayesrank/bayesrank/random"
+	"github.com/bayesrank/bayesrank/rank"
+)
+
+// inParallel runs the jobs 0 to count−1, and returns the error of the first to
+// fail. Each goroutine hands its jobs one scratch value, which starts as zero.
+func inParallel[Scratch any](ctx context.Context, threads, count int, do func(scratch *Scratch, job int) error) error {
+	if threads < 1 {
+		threads = runtime.GOMAXPROCS(0)
+	}
+	var next atomic.Int64
+	failures := make([]error, count)
+	work := func() {
+		var scratch Scratch
+		for job := int(next.Add(1)) - 1; job < count && ctx.Err() == nil; job = int(next.Add(1)) - 1 {
+			if failures[job] = do(&scratch, job); failures[job] != nil {
+				next.Store(int64(count))
+			}
+		}
+	}
+	var helpers sync.WaitGroup
+	for range min(threads, count) - 1 {
+		helpers.Go(work)
+	}
+	work()
+	helpers.Wait()
+	for _, err := range failures {
+		if err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
+// affordable returns budget/cost, kept between least and most. most prevails.
+func affordable(budget, cost float64, least, most int) int {
+	return int(min(max(budget/cost, float64(least)), float64(most)))
+}
+
+// sampleAssessors returns the answers of a simple random sample of assessors,
+// or the data themselves if they have no more than that.
+func sampleAssessors(data *rank.Data, size int, rng *random.Stream) *rank.Data {
+	total := data.Assessors()
+	if total <= size {
+		return data
+	}
+	// Floyd's algorithm takes time in the size of the sample only.
+	chosen := make(map[int]bool, size)
+	for last := total - size; last < total; last++ {
+		assessor := rng.IntN(last + 1)
+		if chosen[assessor] {
+			assessor = last
+		}
+		chosen[assessor] = true
+	}
+	var indexes, counts []int
+	observation, end := -1, 0
+	for _, assessor := range slices.Sorted(maps.Keys(chosen)) {
+		if assessor >= end {
+			for ; assessor >= end; end += data.Observations[observation].Count {
+				observation++
+			}
+			indexes, counts = append(indexes, observation), append(counts, 0)
+		}
+		counts[len(counts)-1]++
+	}
+	sample := data.Select(indexes)
+	for i, count := range counts {
+		sample.Observations[i].Count = count
+	}
+	return sample
+}
+
+// block returns the observations from start to end, sharing their memory.
+func block(data *rank.Data, start, end int) *rank.Data {
+	part := &rank.Data{Items: data.Items, Observations: data.Observations[start:end]}
+	for _, c := range data.Covariates {
+		part.Covariates = append(part.Covariates, rank.Covariate{Name: c.Name, Values: c.Values[start:end]})
+	}
+	return part
+}
