@@ -63,7 +63,7 @@ func (d *distribution) LogMarginal(o *rank.Observation) (float64, bool) {
 
 func (d *distribution) Simulate(rng *random.Stream, dst rank.Ranking) {
 	d.prepare.Do(func() {
-		// New refuses only a size or θ that Distribution has refused already.
+		// Whatever New refuses, partition.New or Distribution has refused already.
 		d.simulator, _ = mallowsdraw.New(d.family.distance, d.family.items, d.theta)
 	})
 	d.simulator.DrawAround(rng, d.point.Consensus, dst)
