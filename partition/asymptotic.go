@@ -202,8 +202,11 @@ func (a *asymptotic) errors(theta float64) (logZ, slope float64) {
 	case theta >= a.joint:
 		other = a.rougher.at(theta)
 	default:
-		// The whole of the last term, which may be as wrong as it is large.
-		size := math.Abs(a.linear) + 2*math.Abs(a.quadratic)*a.joint
+		// The last term may be as wrong as it is large while items reach across the
+		// whole ranking. Once they do not, exact values for 20 to 23 items put its
+		// error below a twentieth of it; a tenth is stated.
+		spans := theta * a.items * a.items / 4
+		size := (math.Abs(a.linear) + 2*math.Abs(a.quadratic)*a.joint) * (0.1 + 0.9/(1+spans*spans))
 		logZ, slope, other = size*theta, size, m
 		if a.coarser != nil {
 			other = a.coarser.at(theta)

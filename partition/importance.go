@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-const fewestSamples = 8 * replicates
+const fewestSamples, mostSamples = 8 * replicates, 10_000_000
 
 // importance estimates the number of rankings at each distance by multiple
 // importance sampling: the draws of all rungs of a ladder are weighted as one

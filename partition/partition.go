@@ -91,8 +91,8 @@ func New(ctx context.Context, distance rank.Distance, n int, options Options) (*
 	if err := mallowschain.CheckModel(distance, n); err != nil {
 		return nil, err
 	}
-	if options.Samples != 0 && options.Samples < fewestSamples {
-		return nil, fmt.Errorf("importance sampling needs at least %d samples, not %d: raise the number, or leave it out", fewestSamples, options.Samples)
+	if options.Samples != 0 && (options.Samples < fewestSamples || options.Samples > mostSamples) {
+		return nil, fmt.Errorf("importance sampling takes from %d to %d samples, not %d: change the number, or leave it out", fewestSamples, mostSamples, options.Samples)
 	}
 	route := exactRouteFor(distance, n)
 	_, spearman := distance.(rank.Spearman)
@@ -182,14 +182,14 @@ func (f *Function) Warning(theta, assessors float64) string {
 	cure := `use partition = "exact"`
 	switch estimate := f.estimate.(type) {
 	case *importance:
-		cure = fmt.Sprintf("raise its samples from %d to about %.0f", estimate.samples,
-			1000*math.Ceil(float64(estimate.samples)*math.Pow(1.5*bias/tolerableBias, 2)/1000))
+		enough := 1000 * math.Ceil(float64(estimate.samples)*math.Pow(1.5*bias/tolerableBias, 2)/1000)
+		cure = fmt.Sprintf("raise its samples from %d to about %.0f", estimate.samples, min(enough, mostSamples))
 	case *asymptotic:
 		if estimate.exact == nil {
 			cure = `use partition = "importance" with many samples`
 		}
 	}
-	return fmt.Sprintf("the partition function is an estimate (%s), and near alpha = %.3g its error may shift alpha by %.2g standard errors: %s, or a distance with an exact partition function",
+	return fmt.Sprintf("the partition function is an estimate (%s), and near alpha = %.3g its error may shift alpha by %.2g standard errors: %s, or choose a distance with an exact partition function",
 		f.method, theta*float64(f.items), bias, cure)
 }
 

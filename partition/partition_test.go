@@ -271,7 +271,7 @@ func TestBadInput(t *testing.T) {
 		{rank.Kendall{}, 0, Options{}, "at least 1"},
 		{rank.Kendall{}, 5, Options{Method: "guess"}, "auto, exact"},
 		{rank.Kendall{}, 5, Options{Method: Asymptotic}, "footrule and spearman"},
-		{rank.Kendall{}, 5, Options{Samples: -3}, "at least 256"},
+		{rank.Kendall{}, 5, Options{Samples: -3}, "from 256"},
 		{rank.Spearman{}, 30, Options{Method: Exact}, "limited to 22 items"},
 		{negative, 5, Options{}, "not negative"},
 		{negative, 15, Options{}, "not negative"},
