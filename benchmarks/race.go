@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -204,7 +205,7 @@ func (b *bench) judge(chains []*models.Draws, names []string, fewestMoves int) (
 			}
 		}
 	}
-	resolution := make([]float64, width)
+	resolution := slices.Repeat([]float64{0.001}, width)
 	for column := 1 + first.Values; column < width; column++ {
 		resolution[column] = 1
 	}
