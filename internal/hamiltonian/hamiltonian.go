@@ -28,11 +28,24 @@ type Target interface {
 }
 
 const (
-	wantedAcceptance = 0.8
+	wantedAcceptance = 0.85
 	maxLeaps         = 24
 	// A quarter turn, π/2, makes draws from a normal target independent.
-	shortestTurn, longestTurn = 0.4 * math.Pi, 0.7 * math.Pi
+	shortestTurn = 0.4 * math.Pi
+	// maxStride is where leaps on a normal target become unstable.
+	maxStride = 2
 )
+
+// Settings describe a target.
+type Settings struct {
+	// Size is the number of dimensions.
+	Size int
+	// LeastCurvature is added to the curvature in every direction.
+	LeastCurvature float64
+	// LongestTurn bounds the random length of a trajectory. π suits a nearly normal
+	// target; longer ones follow curved ridges further than the curvature foretells.
+	LongestTurn float64
+}
 
 // A Kernel makes one trajectory a step. It is a [sampler.Kernel],
 // [sampler.Archiver] and [sampler.Counter].
@@ -40,20 +53,21 @@ type Kernel struct {
 	target Target
 	metric metric
 	// stride is the length of a leap, in standard deviations.
-	stride float64
-	// tuned counts the steps of warm-up, and sinceMetric those under the current metric.
-	tuned, sinceMetric int
-	count              sampler.Acceptance
+	stride, longestTurn float64
+	// tuned counts the steps of warm-up.
+	tuned int
+	count sampler.Acceptance
 
 	x, gradient, momentum []float64
 }
 
-// New returns a kernel for a target with the given number of dimensions, whose
-// curvature is taken to be at least leastCurvature in every direction.
-func New(name string, target Target, size int, leastCurvature float64) *Kernel {
+// New returns a kernel whose acceptance is counted as "hamiltonian".
+func New(target Target, settings Settings) *Kernel {
+	size := settings.Size
 	return &Kernel{
-		target: target, metric: newMetric(size, leastCurvature), stride: math.Pow(float64(size), -0.25),
-		count: sampler.Acceptance{Name: name},
+		target: target, metric: newMetric(size, settings.LeastCurvature),
+		stride: math.Pow(float64(size), -0.25), longestTurn: settings.LongestTurn,
+		count: sampler.Acceptance{Name: "hamiltonian"},
 		x:     make([]float64, size), gradient: make([]float64, size), momentum: make([]float64, size),
 	}
 }
@@ -64,10 +78,8 @@ func (k *Kernel) Step(rng *random.Stream, tuning bool) {
 	if tuning {
 		k.tuned++
 	}
-	// The metric is measured at steps 1, 8, 16, 32, ... of warm-up, as the chain settles.
-	if k.metric.measurements == 0 || tuning && k.tuned >= 8 && k.tuned&(k.tuned-1) == 0 {
+	if k.metric.measurements == 0 || tuning && measuresAt(k.tuned) {
 		k.metric.measure(k.target, k.x)
-		k.sinceMetric = 0
 	}
 	logRatio := k.travel(rng)
 	accepted := sampler.Accept(rng, logRatio)
@@ -76,16 +88,19 @@ func (k *Kernel) Step(rng *random.Stream, tuning bool) {
 	}
 	k.count.Record(accepted, tuning)
 	if tuning {
-		k.sinceMetric++
-		gain := 1 / math.Pow(float64(k.sinceMetric+4), 0.7)
+		gain := math.Pow(float64(k.tuned), -0.6)
 		k.stride *= math.Exp(gain * (math.Exp(min(logRatio, 0)) - wantedAcceptance))
-		k.stride = min(max(k.stride, 1e-3), longestTurn)
+		k.stride = min(max(k.stride, 1e-3), maxStride)
 	}
 }
 
+// measuresAt says at which steps of warm-up the metric is measured: often at
+// first, while the chain settles.
+func measuresAt(step int) bool { return step >= 8 && step <= 64 && step&(step-1) == 0 || step%128 == 0 }
+
 // travel moves x along a trajectory and returns the log acceptance ratio.
 func (k *Kernel) travel(rng *random.Stream) float64 {
-	turn := shortestTurn + (longestTurn-shortestTurn)*rng.Float64()
+	turn := shortestTurn + (k.longestTurn-shortestTurn)*rng.Float64()
 	stride := k.stride * (0.8 + 0.4*rng.Float64())
 	leaps := min(max(int(turn/stride+rng.Float64()), 1), maxLeaps)
 	for i := range k.momentum {
@@ -116,7 +131,6 @@ func (k *Kernel) Archive(archive *sampler.Archive) {
 	k.metric.archive(archive)
 	archive.Float(&k.stride)
 	archive.Int(&k.tuned)
-	archive.Int(&k.sinceMetric)
-	archive.Require(k.stride > 0 && k.sinceMetric >= 0)
+	archive.Require(k.stride > 0 && k.tuned >= 0)
 	k.count.Archive(archive)
 }

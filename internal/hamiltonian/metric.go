@@ -13,14 +13,16 @@ import (
 // A metric is a mass matrix, held as the principal axes of the target, each one
 // standard deviation long. Momenta are given along those axes.
 type metric struct {
-	size         int
-	least        float64
-	axes         []float64
+	size  int
+	least float64
+	axes  []float64
+	// curvature is a running average, since one point misjudges the weakest directions.
+	curvature    []float64
 	measurements int
 }
 
 func newMetric(size int, leastCurvature float64) metric {
-	m := metric{size: size, least: leastCurvature, axes: make([]float64, size*size)}
+	m := metric{size: size, least: leastCurvature, axes: make([]float64, size*size), curvature: make([]float64, size*size)}
 	for i := range size {
 		m.axis(i)[i] = 1 / math.Sqrt(leastCurvature)
 	}
@@ -44,7 +46,7 @@ func (m *metric) drift(x []float64, time float64, momentum []float64) {
 // measure takes the curvature at x from differences of the gradient. It keeps
 // the old axes if that fails.
 func (m *metric) measure(target Target, x []float64) {
-	const nudge = 1e-5
+	const nudge, newestShare = 1e-5, 0.2
 	m.measurements++
 	here, there, nudged := make([]float64, m.size), make([]float64, m.size), slices.Clone(x)
 	if !finite(target.Gradient(x, here, false)) {
@@ -61,8 +63,11 @@ func (m *metric) measure(target Target, x []float64) {
 			curvature.SetSym(i, j, (here[j]-there[j])/nudge)
 		}
 	}
+	share := max(1/float64(m.measurements), newestShare)
+	floats.Scale(1-share, m.curvature)
+	floats.AddScaled(m.curvature, share, curvature.RawSymmetric().Data)
 	var eigen mat.EigenSym
-	if !eigen.Factorize(curvature, true) {
+	if !eigen.Factorize(mat.NewSymDense(m.size, m.curvature), true) {
 		return
 	}
 	var directions mat.Dense
@@ -76,4 +81,5 @@ func (m *metric) measure(target Target, x []float64) {
 func (m *metric) archive(archive *sampler.Archive) {
 	archive.Int(&m.measurements)
 	archive.Floats(m.axes)
+	archive.Floats(m.curvature)
 }

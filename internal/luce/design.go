@@ -50,6 +50,15 @@ func NewDesign(data *rank.Data) (*Design, error) {
 // OnlyLists reports whether [IsList] holds for every observation.
 func (d *Design) OnlyLists() bool { return len(d.terms) == 0 }
 
+// Cost returns roughly how many nanoseconds one [Tally.LogLikelihoods] takes.
+func (d *Design) Cost() float64 {
+	cost := 3*d.Work() + 15*d.observations
+	if d.table != nil {
+		cost += 10 * d.table.rows
+	}
+	return float64(cost)
+}
+
 // Work returns roughly how many operations one [Tally.Expect] takes.
 func (d *Design) Work() int {
 	work := len(d.lists.items)
@@ -57,7 +66,7 @@ func (d *Design) Work() int {
 		work += d.table.rows
 	}
 	for i := range d.terms {
-		work += d.items + d.terms[i].size()
+		work += d.items + d.terms[i].work()
 	}
 	return work
 }

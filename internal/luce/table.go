@@ -206,13 +206,15 @@ func (t *table) factors(worths []float64, scale float64, rows []float64) {
 func (t *table) likelihoods(worths, work, dst []float64) {
 	t.factors(worths, 1, work)
 	for _, b := range t.batches {
-		rows := b.rows
-		for _, i := range b.observations {
-			p := 1.0
-			for _, row := range rows[:b.width] {
-				p *= work[row]
+		// Two products at a time keep the multiplier busy.
+		rows, observations := b.rows, b.observations
+		for ; len(observations) > 0; observations = observations[min(2, len(observations)):] {
+			second := min(1, len(observations)-1)
+			p, q, others := 1.0, 1.0, rows[second*b.width:][:b.width]
+			for at, row := range rows[:len(others)] {
+				p, q = p*work[row], q*work[others[at]]
 			}
-			dst[i], rows = p, rows[b.width:]
+			dst[observations[0]], dst[observations[second]], rows = p, q, rows[(second+1)*b.width:]
 		}
 	}
 }
@@ -246,10 +248,19 @@ func (t *table) count(mass, uses []float64) (fromAll float64) {
 	clear(uses)
 	for _, b := range t.batches {
 		total := 0.0
-		for at, i := range b.observations {
-			if m := mass[i]; m != 0 {
+		// In a mixture most masses are zero, at random. Listing the others first,
+		// without a branch, spares the processor a wrong guess for each.
+		var members [256]int32
+		for start := 0; start < len(b.observations); start += len(members) {
+			found := 0
+			for at, i := range b.observations[start:min(start+len(members), len(b.observations))] {
+				members[uint8(found)] = int32(start + at)
+				found += int(-math.Float64bits(mass[i]) >> 63)
+			}
+			for _, at := range members[:found] {
+				m := mass[b.observations[at]]
 				total += m
-				for _, row := range b.rows[at*b.width : (at+1)*b.width] {
+				for _, row := range b.rows[int(at)*b.width:][:b.width] {
 					uses[row] += m
 				}
 			}

@@ -171,6 +171,20 @@ func (t *Term) size() int {
 	return steps
 }
 
+// work returns roughly how many steps an evaluation takes.
+func (t *Term) work() int {
+	const integralSteps = 500 // per item
+	steps := t.size()
+	for _, group := range t.groups[:max(len(t.groups)-1, 0)] {
+		if len(group) > maxLatticeTie {
+			steps += integralSteps * len(group)
+		} else {
+			steps += len(group) << (len(group) - 1)
+		}
+	}
+	return steps
+}
+
 // LogLikelihood returns the log probability of the observation.
 func (t *Term) LogLikelihood(worths []float64, s *Scratch) float64 {
 	return t.Expect(worths, 0, Sums{}, s)

@@ -102,10 +102,16 @@ func (f *Family) Likelihood(data *rank.Data) models.Likelihood {
 	if err != nil {
 		return nil
 	}
-	return likelihood{design.NewTally()}
+	return likelihood{design.NewTally(), design.Cost()}
 }
 
-type likelihood struct{ tally *luce.Tally }
+type likelihood struct {
+	tally *luce.Tally
+	cost  float64
+}
+
+// Cost returns roughly how many nanoseconds LogLikelihoods takes.
+func (l likelihood) Cost() float64 { return l.cost }
 
 func (l likelihood) LogLikelihoods(d models.Distribution, dst []float64) {
 	l.tally.LogLikelihoods(d.Point().Values, dst)

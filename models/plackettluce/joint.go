@@ -16,11 +16,11 @@ import (
 // consensus. Hamiltonian steps sum both out. Their coordinates are the logs of
 // the worths and weights, with a density that ignores the scale of each set.
 
-const hamiltonianName = "hamiltonian"
-
 // maxSingleWork bounds the data for which one cluster gets Hamiltonian steps.
 // Beyond it, measuring their curvature would take longer than Gibbs sampling.
 const maxSingleWork = 200_000
+
+var _ models.JointMaker = (*clusterMaker)(nil)
 
 // JointKernel returns Hamiltonian steps for all clusters and weights at once.
 func (m *clusterMaker) JointKernel(clusters []models.Cluster, weights []float64, concentration float64) sampler.Kernel {
@@ -45,7 +45,7 @@ func (m *clusterMaker) JointKernel(clusters []models.Cluster, weights []float64,
 		t.simplexes = append(t.simplexes, c.(*cluster).worths)
 	}
 	t.simplexes = append(t.simplexes, weights)
-	return hamiltonian.New(hamiltonianName, t, len(t.trial), min(t.shape, concentration))
+	return hamiltonian.New(t, hamiltonian.Settings{Size: len(t.trial), LeastCurvature: min(t.shape, concentration), LongestTurn: 2 * math.Pi})
 }
 
 // singleTarget is the posterior of a cluster's worths given its members.
@@ -56,7 +56,7 @@ type singleTarget struct {
 
 func (c *cluster) newHamiltonian() *hamiltonian.Kernel {
 	n := len(c.worths)
-	return hamiltonian.New(hamiltonianName, singleTarget{c, make([]float64, n)}, n, c.shape)
+	return hamiltonian.New(singleTarget{c, make([]float64, n)}, hamiltonian.Settings{Size: n, LeastCurvature: c.shape, LongestTurn: math.Pi})
 }
 
 func (t singleTarget) Position(x []float64) { luce.ToLogs(x, t.worths) }

@@ -1,9 +1,11 @@
 package plackettluce
 
 import (
+	"cmp"
 	"fmt"
-	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/bayesrank/bayesrank/internal/luce"
 	"github.com/bayesrank/bayesrank/rank"
@@ -14,8 +16,9 @@ import (
 // 2004). Otherwise the items fall into tiers, of which none ever beats an earlier
 // one, and the likelihood rises as the tiers move apart.
 type tiers struct {
-	// items[0] is the largest set that nothing beats. Its worths have a limit.
-	items [][]int
+	// leagues has the strongly connected sets of each tier. The first tier has one:
+	// the largest that nothing beats, whose worths have a limit.
+	leagues [][][]int
 	// beaten are below that set by some chain of answers; unrelated are not.
 	beaten, unrelated []int
 	// neverWin is set if no beaten item is ever above another item.
@@ -55,21 +58,21 @@ func findTiers(data *rank.Data) *tiers {
 		}
 	}
 
-	t := &tiers{items: make([][]int, len(leagues)), neverWin: true}
+	t := &tiers{leagues: make([][][]int, len(leagues)), neverWin: true}
 	tier, reached := slices.Repeat([]int{1}, len(leagues)), make([]bool, len(leagues))
 	tier[top], reached[top] = 0, true
 	for l, league := range leagues {
 		below(l, func(lower int) {
 			tier[lower], reached[lower] = max(tier[lower], tier[l]+1), reached[lower] || reached[l]
 		})
-		t.items[tier[l]] = append(t.items[tier[l]], league...)
+		t.leagues[tier[l]] = append(t.leagues[tier[l]], league)
 		if !reached[l] {
 			t.unrelated = append(t.unrelated, league...)
 		} else if l != top {
 			t.beaten, t.neverWin = append(t.beaten, league...), t.neverWin && !won[l]
 		}
 	}
-	t.items = slices.DeleteFunc(t.items, func(items []int) bool { return len(items) == 0 })
+	t.leagues = slices.DeleteFunc(t.leagues, func(tier [][]int) bool { return len(tier) == 0 })
 	slices.Sort(t.beaten)
 	slices.Sort(t.unrelated)
 	return t
@@ -88,20 +91,20 @@ const (
 func (t *tiers) separate(worths []float64) bool {
 	logs := make([]float64, len(worths))
 	luce.ToLogs(logs, worths)
-	highs, spreads, room := make([]float64, len(t.items)), make([]float64, len(t.items)), float64(logRange)
-	for k, items := range t.items {
-		low, high := math.Inf(1), math.Inf(-1)
-		for _, item := range items {
-			low, high = min(low, logs[item]), max(high, logs[item])
+	spreads := make([]float64, len(t.leagues))
+	for k, tier := range t.leagues {
+		for _, league := range tier {
+			high := logs[slices.MaxFunc(league, func(a, b int) int { return cmp.Compare(logs[a], logs[b]) })]
+			for _, item := range league {
+				logs[item] -= high
+				spreads[k] = max(spreads[k], -logs[item])
+			}
 		}
-		// Items that never win sink without end, and must not take up the room.
-		highs[k], spreads[k] = high, min(high-low, fullGap)
-		room -= spreads[k]
 	}
-	gap, ceiling := min(max(room, 0)/float64(len(t.items)-1), fullGap), 0.0
-	for k, items := range t.items {
-		for _, item := range items {
-			logs[item] = ceiling + max(logs[item]-highs[k], -spreads[k])
+	gap, ceiling := min(max(logRange-floats.Sum(spreads), 0)/float64(len(t.leagues)-1), fullGap), 0.0
+	for k, tier := range t.leagues {
+		for _, item := range slices.Concat(tier...) {
+			logs[item] += ceiling
 		}
 		ceiling -= spreads[k] + gap
 	}
@@ -111,20 +114,22 @@ func (t *tiers) separate(worths []float64) bool {
 
 // withoutEstimate lists the items whose worth is at a limit or arbitrary.
 func (t *tiers) withoutEstimate() []int {
-	if len(t.items[0]) == 1 {
-		return slices.Concat(t.items...)
+	if len(t.leaders()) == 1 {
+		return slices.Concat(t.leaders(), t.beaten, t.unrelated)
 	}
-	return slices.Concat(t.items[1:]...)
+	return slices.Concat(t.beaten, t.unrelated)
 }
+
+func (t *tiers) leaders() []int { return t.leagues[0][0] }
 
 const suggestPrior = `A prior gives every item a finite estimate: use method = "mcmc", or worth_shape = 1.1 under [fit.prior]`
 
 func (t *tiers) warnings(names []string) []string {
 	var warnings []string
-	leaders := luce.ListItems(names, t.items[0])
+	leaders := luce.ListItems(names, t.leaders())
 	switch beaten := luce.ListItems(names, t.beaten); {
 	case len(t.beaten) == 0:
-	case len(t.items[0]) == 1:
+	case len(t.leaders()) == 1:
 		warnings = append(warnings, fmt.Sprintf("the estimate is at infinity: no answer puts anything above %s, so the likelihood rises as its worth goes to 1 and that of %s to 0. %s",
 			leaders, beaten, suggestPrior))
 	case t.neverWin:
