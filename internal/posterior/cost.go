@@ -5,7 +5,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/bayesrank/bayesrank/models"
+	"github.com/bayesrank/bayesrank/internal/mallowsdraw"
 	"github.com/bayesrank/bayesrank/rank"
 )
 
@@ -30,18 +30,23 @@ func (a *analysis) evaluationCost() (cost float64, reason error) {
 	return cost * float64(a.clusters), nil
 }
 
-// simulationCost estimates the nanoseconds to simulate and count one assessor's answer.
-func (a *analysis) simulationCost() (float64, error) {
-	distributions := make([]models.Distribution, a.clusters)
-	if err := distributionsAt(a.Family, draw{a.used[0], a.draws - 1}, make(rank.Ordering, a.items), distributions); err != nil {
-		return 0, err
+// mallowsDistance returns the distance of a Mallows family, and nil for others.
+func (a *analysis) mallowsDistance() rank.Distance {
+	if a.Family.Label().Model != "mallows" || a.values != 1 {
+		return nil
 	}
+	return familyMetric(a.Family)
+}
+
+// simulationCost estimates the nanoseconds to prepare the simulators of one draw,
+// and to simulate and count one assessor's answer.
+func (a *analysis) simulationCost() (perDraw, perAssessor float64) {
 	n, tabled := float64(a.items), float64(min(a.items, maxPairItems))
-	cost := 6 * n * math.Log2(n)
-	if own, ok := distributions[0].(interface{ SimulationCost() float64 }); ok {
-		cost = own.SimulationCost()
+	perAssessor = 6 * n * math.Log2(n)
+	if distance := a.mallowsDistance(); distance != nil {
+		perDraw, perAssessor = mallowsdraw.Cost(distance, a.items)
 	}
-	return 50 + cost + tabled*tabled/2, nil
+	return perDraw * float64(a.clusters), 50 + perAssessor + tabled*tabled/2
 }
 
 func (a *analysis) refine(ctx context.Context, from draw, cost float64) (float64, bool, error) {

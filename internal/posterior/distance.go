@@ -23,7 +23,7 @@ func familyMetric(family models.Family) rank.Distance {
 }
 
 func (a *analysis) newRuler() (r ruler, name string) {
-	r = ruler{familyMetric(a.Family), a.Family.Label().Model == "mallows" && a.values == 1}
+	r = ruler{familyMetric(a.Family), a.mallowsDistance() != nil}
 	if r.expected || a.Data.Only(rank.Complete) {
 		return r, rank.DistanceName(r.metric)
 	}

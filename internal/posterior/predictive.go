@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bayesrank/bayesrank/diagnostics"
+	"github.com/bayesrank/bayesrank/internal/mallowsdraw"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/random"
 	"github.com/bayesrank/bayesrank/rank"
@@ -55,15 +56,16 @@ func (t *tally) of(check models.PredictiveCheck) []float64 {
 }
 
 func (a *analysis) addPredictiveChecks(ctx context.Context, fit *models.Fit) error {
-	cost, err := a.simulationCost()
-	if err != nil {
-		return err
-	}
+	setUp, cost := a.simulationCost()
 	budget := checkBudget * float64(min(a.clusters, 5))
 	assessors := affordable(budget, cost*setsPerDraw*leastCheckDraws, leastCheckAssessors, a.Data.Assessors())
-	if cost*float64(assessors)*setsPerDraw*leastCheckDraws > maxCheckCost {
+	drawCost := setUp + cost*float64(assessors)*setsPerDraw
+	if drawCost*leastCheckDraws > maxCheckCost {
 		fit.Notes = append(fit.Notes, "Predictive checks are left out, because simulating from this model with so many items is too slow.")
 		return nil
+	}
+	if distance := a.mallowsDistance(); distance != nil && !mallowsdraw.Exact(distance, a.items) {
+		fit.Notes = append(fit.Notes, "Predictive checks are approximate: with this distance and so many items, rankings are simulated by a Markov chain.")
 	}
 	rng := random.New(a.Seed, "predictive checks")
 	s := newSurvey(sampleAssessors(a.Data, assessors, rng), rng)
@@ -71,9 +73,9 @@ func (a *analysis) addPredictiveChecks(ctx context.Context, fit *models.Fit) err
 	observed.addObserved()
 
 	tableCost := 10 * float64(len(observed.firsts)+len(observed.pairs))
-	draws := spaced(a.used, affordable(budget/4, (cost*float64(assessors)+tableCost)*setsPerDraw, leastCheckDraws, mostCheckDraws))
+	draws := spaced(a.used, affordable(budget/4, drawCost+tableCost*setsPerDraw, leastCheckDraws, mostCheckDraws))
 	replicates := make([]replicate, len(draws)*setsPerDraw)
-	err = inParallel(ctx, a.Threads, len(draws), func(sets *[]*tally, d int) error {
+	err := inParallel(ctx, a.Threads, len(draws), func(sets *[]*tally, d int) error {
 		for len(*sets) <= setsPerDraw {
 			*sets = append(*sets, s.newTally())
 		}
