@@ -15,6 +15,10 @@ type OptimumFit struct {
 	Search  *Search  `json:"search,omitempty"`
 	Pearson *Pearson `json:"pearson,omitempty"`
 	Tests   []Test   `json:"tests,omitempty"`
+	// Disagreements, its LowerBound and the average Tau are for Kemeny fits.
+	Disagreements Number `json:"disagreements,omitzero"`
+	LowerBound    Number `json:"lower_bound,omitzero"`
+	Tau           Number `json:"tau,omitzero"`
 }
 
 // An Objective is a function that was maximised in place of the log-likelihood.
