@@ -83,4 +83,7 @@ type OptimumComponent struct {
 	AtBoundary []string `json:"at_boundary,omitempty"`
 	// Infinite names the parameters whose estimate is at infinity.
 	Infinite []string `json:"infinite,omitempty"`
+	// StoppedAt has the values at which the solver stopped, if any parameter has no
+	// estimate. They give the fitted probabilities, but are not estimates.
+	StoppedAt []float64 `json:"stopped_at,omitempty"`
 }

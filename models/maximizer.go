@@ -60,6 +60,8 @@ type Optimum struct {
 	// values, up to [MaxTies]. MoreTies is set if there may be more.
 	Ties     []rank.Ordering
 	MoreTies bool
+	// Undetermined may list positions at which optima differ, beyond those in Ties.
+	Undetermined []int
 }
 
 // MaxTies is the most tied optima that a [Prover] lists.
@@ -91,7 +93,7 @@ type Range struct {
 // over the data for each pair of coordinates.
 type Informer interface {
 	// Information returns minus the second derivatives, in the solver's
-	// coordinates, of the weighted log-likelihood plus any log prior.
+	// coordinates, of the weighted log-likelihood plus any log prior; or nil.
 	Information(mass []float64, p Point) [][]float64
 }
 

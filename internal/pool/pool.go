@@ -4,24 +4,18 @@ package pool
 import "sync"
 
 // A Pool keeps as many workspaces as were ever in use at once. Unlike a
-// [sync.Pool] it never drops one, and making one may fail.
+// [sync.Pool] it never drops one.
 type Pool[T any] struct {
-	create func() (T, error)
+	create func() T
 	lock   sync.Mutex
 	idle   []T
 }
 
-// New makes the first workspace at once, so that a failure shows early.
-func New[T any](create func() (T, error)) (*Pool[T], error) {
-	first, err := create()
-	if err != nil {
-		return nil, err
-	}
-	return &Pool[T]{create: create, idle: []T{first}}, nil
-}
+// New returns a pool that makes workspaces as they are needed.
+func New[T any](create func() T) *Pool[T] { return &Pool[T]{create: create} }
 
 // Get returns a workspace that nobody else is using.
-func (p *Pool[T]) Get() (T, error) {
+func (p *Pool[T]) Get() T {
 	p.lock.Lock()
 	last := len(p.idle) - 1
 	if last < 0 {
@@ -31,7 +25,7 @@ func (p *Pool[T]) Get() (T, error) {
 	defer p.lock.Unlock()
 	workspace := p.idle[last]
 	p.idle = p.idle[:last]
-	return workspace, nil
+	return workspace
 }
 
 // Put takes a workspace back.

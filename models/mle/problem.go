@@ -1,0 +1,194 @@
+package mle
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bayesrank/bayesrank/internal/ascent"
+	"github.com/bayesrank/bayesrank/internal/likelihood"
+	"github.com/bayesrank/bayesrank/internal/pool"
+	"github.com/bayesrank/bayesrank/models"
+	"github.com/bayesrank/bayesrank/random"
+	"github.com/bayesrank/bayesrank/rank"
+)
+
+// A target is a family and the data that it is evaluated on.
+type target struct {
+	family  models.Maximizer
+	data    *rank.Data
+	mass    []float64
+	workers *pool.Pool[*worker]
+	// cost is roughly the nanoseconds that the likelihood of one cluster takes.
+	cost float64
+}
+
+// A problem is everything about a fit that does not change during the search.
+type problem struct {
+	Settings
+	// target is what is maximised. It differs from observed under an assumption.
+	*target
+	observed *target
+	// completions has, for each observation, those of target that share its
+	// assessors. It is nil except under EqualProbability.
+	completions [][]int
+
+	solver      models.Solver
+	centred     models.Centred   // nil if the consensus is no parameter
+	penalized   models.Penalized // nil without a prior
+	coordinates models.Coordinates
+	ranges      []models.Range
+	holds       []models.Hold
+}
+
+func newProblem(family models.Maximizer, data *rank.Data, settings Settings) (*problem, error) {
+	p, err := newRefinement(family, data, settings)
+	switch {
+	case err != nil:
+		return nil, err
+	case p.Clusters > len(data.Observations):
+		return nil, fmt.Errorf("%d clusters cannot be fitted to %d distinct answers: use fewer clusters", p.Clusters, len(data.Observations))
+	case !slices.ContainsFunc(data.Observations, func(o rank.Observation) bool { return !o.Blank() }):
+		return nil, errors.New("every answer is blank, so there is nothing to fit")
+	}
+	return p, nil
+}
+
+// newRefinement is newProblem without the limits that only a search needs.
+func newRefinement(family models.Maximizer, data *rank.Data, settings Settings) (*problem, error) {
+	if err := data.Check(); err != nil {
+		return nil, err
+	}
+	if err := settings.check(); err != nil {
+		return nil, err
+	}
+	p := &problem{Settings: settings.withDefaults()}
+	assumedFamily, assumedData, err := p.assume(family, data)
+	if err != nil {
+		return nil, err
+	}
+	if p.solver, err = assumedFamily.Solver(assumedData); err != nil {
+		return nil, err
+	}
+	example := p.solver.Start(random.New(0, "mle", "example"))
+	if p.observed, err = newTarget(family, data, example, p.Clusters); err != nil {
+		return nil, err
+	}
+	if p.target = p.observed; p.TopK != Censored {
+		if p.target, err = newTarget(assumedFamily, assumedData, example, p.Clusters); err != nil {
+			return nil, err
+		}
+	}
+	p.Restarts = cmp.Or(p.Restarts, defaultRestarts(p.cost, p.Clusters))
+	p.centred, _ = p.solver.(models.Centred)
+	p.penalized, _ = p.solver.(models.Penalized)
+	if p.coordinates, _ = p.solver.(models.Coordinates); p.coordinates == nil {
+		p.coordinates = unbounded(len(family.ParameterNames(data.Items)))
+	}
+	p.ranges = p.coordinates.Ranges()
+	return p, p.setHolds()
+}
+
+func newTarget(family models.Maximizer, data *rank.Data, example models.Point, clusters int) (*target, error) {
+	evaluator, err := likelihood.NewAt(family, data, example)
+	if err != nil {
+		return nil, ascent.Refusal(family, err)
+	}
+	t := &target{family: family, data: data, mass: data.Masses(), cost: evaluator.Cost()}
+	t.workers = pool.New(func() *worker { return &worker{target: t, evaluator: evaluator.Clone(), clusters: clusters} })
+	return t, nil
+}
+
+func (s Settings) check() error {
+	switch {
+	case s.Clusters < 0:
+		return fmt.Errorf("clusters is %d, but must be at least 1", s.Clusters)
+	case s.Restarts < 0:
+		return fmt.Errorf("restarts is %d, but must be at least 1", s.Restarts)
+	case s.MaxIterations < 0:
+		return fmt.Errorf("max_iterations is %d, but must be at least 1", s.MaxIterations)
+	case !(s.Tolerance >= 0 && s.Tolerance < 1):
+		return fmt.Errorf("tolerance is %v, but must be a small positive number such as 1e-10", s.Tolerance)
+	case !slices.Contains([]string{"", Censored, EqualProbability, TiedRank}, s.TopK):
+		return fmt.Errorf("unknown top_k %q: use %q, %q or %q", s.TopK, Censored, EqualProbability, TiedRank)
+	case len(s.Fixed) > 0 && len(s.Fixed) != max(s.Clusters, 1):
+		return fmt.Errorf("%d clusters are fixed, but the model has %d: give an entry for each", len(s.Fixed), max(s.Clusters, 1))
+	}
+	return nil
+}
+
+func (s Settings) withDefaults() Settings {
+	s.Clusters = max(s.Clusters, 1)
+	s.MaxIterations = cmp.Or(s.MaxIterations, 5000)
+	s.Tolerance = cmp.Or(s.Tolerance, 1e-12)
+	s.TopK = cmp.Or(s.TopK, Censored)
+	return s
+}
+
+// defaultRestarts falls with the square root of the work of an E-step.
+func defaultRestarts(cost float64, clusters int) int {
+	most := 40.0
+	if clusters == 1 {
+		most = 10
+	}
+	return int(min(max(6000/math.Sqrt(cost*float64(clusters)), 4), most))
+}
+
+// setHolds checks the fixed points and notes what they hold.
+func (p *problem) setHolds() error {
+	p.holds = make([]models.Hold, p.Clusters)
+	items, names := len(p.data.Items), p.family.ParameterNames(p.data.Items)
+	for c, fixed := range p.Fixed {
+		hold := models.Hold{Consensus: fixed.Consensus != nil, Values: fixed.Values != nil}
+		switch {
+		case hold.Consensus && p.centred == nil:
+			return fmt.Errorf("the consensus of %s follows from its parameters and cannot be fixed: fix the parameters instead", p.family.Label().Model)
+		case hold.Consensus && (len(fixed.Consensus) != items || !fixed.Consensus.Valid()):
+			return fmt.Errorf("the fixed consensus of cluster %d must list each of the %d items once", c+1, items)
+		case hold.Values && len(fixed.Values) != len(names):
+			return fmt.Errorf("cluster %d has %d fixed parameters, but needs %d: %v", c+1, len(fixed.Values), len(names), names)
+		case hold.Values:
+			if _, err := p.family.Distribution(models.Point{Consensus: rank.Identity(items), Values: fixed.Values}); err != nil {
+				return fmt.Errorf("the fixed parameters of cluster %d: %w", c+1, err)
+			}
+			hold.Consensus = hold.Consensus || p.centred == nil
+		}
+		p.holds[c] = hold
+	}
+	return nil
+}
+
+// unbounded is the coordinates of a solver that has none: its values.
+type unbounded int
+
+func (count unbounded) Ranges() []models.Range {
+	return slices.Repeat([]models.Range{{Low: math.Inf(-1), High: math.Inf(1)}}, int(count))
+}
+
+func (unbounded) Encode(values []float64) []float64 { return slices.Clone(values) }
+func (unbounded) Decode(x []float64) []float64      { return slices.Clone(x) }
+
+// minWeight keeps the logarithm of an emptied cluster's weight finite.
+const minWeight = 1e-14
+
+// normalized scales the weights, in place, to sum to one.
+func normalized(weights []float64) []float64 {
+	total := floats.Sum(weights)
+	for c := range weights {
+		weights[c] = max(weights[c]/total, minWeight)
+	}
+	return weights
+}
+
+// softmax returns the weights with the given logarithms, up to a constant.
+func softmax(logs []float64) []float64 {
+	weights, top := make([]float64, len(logs)), slices.Max(logs)
+	for c := range logs {
+		weights[c] = math.Exp(logs[c] - top)
+	}
+	return normalized(weights)
+}

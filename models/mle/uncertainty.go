@@ -1,0 +1,257 @@
+package mle
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/bayesrank/bayesrank/internal/ascent"
+	"github.com/bayesrank/bayesrank/models"
+)
+
+// maxCoordinates is the size of the largest information matrix that is inverted.
+const maxCoordinates = 3000
+
+// addUncertainty adds standard errors and intervals, and removes the estimates
+// that do not exist.
+func (r *reporter) addUncertainty(ctx context.Context) error {
+	blocks := make([]*block, r.Clusters, r.Clusters+1)
+	size := r.Clusters - 1
+	for c, point := range r.points {
+		blocks[c] = &block{}
+		if !r.holds[c].Values {
+			blocks[c] = newBlock(r.coordinates.Encode(point.Values), r.ranges, func(x []float64) []float64 {
+				return r.parameters(models.Point{Consensus: point.Consensus, Values: r.coordinates.Decode(x)})
+			})
+		}
+		size += len(blocks[c].x)
+	}
+	blocks = append(blocks, r.weightBlock())
+
+	robust := r.data.Weighted()
+	keepScores := robust || r.Clusters > 1
+	wanted := !r.PointOnly && size > 0
+	if wanted && (size > maxCoordinates || keepScores && size*len(r.mass) > maxScores) {
+		r.warn("standard errors are left out, because %d parameters on %d distinct answers are too many", size, len(r.mass))
+		wanted = false
+	}
+	approximate := false
+	for c, b := range blocks[:r.Clusters] {
+		if wanted && len(b.x) > 0 {
+			observed, err := r.differentiate(ctx, c, b, keepScores)
+			if err != nil {
+				return err
+			}
+			approximate = approximate || !observed
+		}
+	}
+	if wanted {
+		r.addErrors(blocks, robust)
+	}
+	if approximate {
+		r.note("standard errors use the outer product of the scores, because the curvature is too costly to compute")
+	}
+	for c := range r.points {
+		r.removeMissing(c, blocks[c])
+	}
+	return nil
+}
+
+func (r *reporter) addErrors(blocks []*block, robust bool) {
+	information, spread := r.information(blocks, robust)
+	if robust {
+		r.note("standard errors are sandwich estimates, because the objective weights the assessors")
+	}
+	held, ok := covariance(information, spread, blocks, nil)
+	if !ok {
+		r.warn("standard errors are left out, because the likelihood is flat or not at a maximum in some direction; the model may have more clusters or parameters than the data can tell apart")
+		return
+	}
+	// The slope at a bound is on the scale of the weights, which a sandwich removes.
+	squares := 0.0
+	for _, o := range r.observed.data.Observations {
+		squares += o.Mass() * o.Weight
+	}
+	slopeScale := floats.Sum(r.mass) / squares
+
+	for c, b := range blocks {
+		if len(b.x) == 0 {
+			continue
+		}
+		released := held
+		if slices.Contains(b.states, onBound) {
+			if wider, ok := covariance(information, spread, blocks, b); ok {
+				released = wider
+			}
+		}
+		jacobian := b.jacobian()
+		members, leverage := held.times(b, jacobian)
+		region := newRegion(b, released, jacobian, slopeScale)
+		for k, slopes := range jacobian {
+			var estimate *models.Estimate
+			if c == r.Clusters {
+				estimate = &r.fit.Components[k].Weight
+			} else {
+				estimate = &r.fit.Components[c].Parameters[k].Estimate
+			}
+			if variance := floats.Dot(pick(slopes, members), leverage[k]); variance > 0 {
+				estimate.SD = models.Some(math.Sqrt(variance))
+			}
+			estimate.Lower, estimate.Upper = region.interval(k, slopes)
+			if c < r.Clusters && slices.Contains(r.findings[c].Coefficients, r.names[k]) {
+				estimate.PValue = models.Some(2 * distuv.UnitNormal.Survival(math.Abs(estimate.Value.Float()/estimate.SD.Float())))
+			}
+		}
+	}
+}
+
+// A partialCovariance covers some coordinates, and takes the rest as known.
+type partialCovariance struct {
+	matrix mat.Symmetric
+	// row has each coordinate's row in the matrix, or −1.
+	row []int
+}
+
+// covariance inverts the information of the interior coordinates, and of those
+// that are on a bound in the released block, which may be nil.
+func covariance(information, spread *mat.SymDense, blocks []*block, released *block) (partialCovariance, bool) {
+	result := partialCovariance{row: slices.Repeat([]int{-1}, information.SymmetricDim())}
+	var kept []int
+	for _, b := range blocks {
+		for i, s := range b.states {
+			if s == interior || s == onBound && b == released {
+				result.row[b.offset+i], kept = len(kept), append(kept, b.offset+i)
+			}
+		}
+	}
+	if len(kept) == 0 {
+		return result, true
+	}
+	var part, inverse mat.SymDense
+	var factor mat.Cholesky
+	part.SubsetSym(information, kept)
+	if !factor.Factorize(&part) {
+		return result, false
+	}
+	// The error only says that the condition number is large, which units alone can cause.
+	_ = factor.InverseTo(&inverse)
+	for i := range kept {
+		// Beyond this inflation of the variance, the curvature is rounding error.
+		if !(inverse.At(i, i)*part.At(i, i) < 1e7) {
+			return result, false
+		}
+	}
+	if spread != nil {
+		var sandwich mat.Dense
+		part.SubsetSym(spread, kept)
+		sandwich.Product(&inverse, &part, &inverse)
+		inverse = *mat.NewSymDense(len(kept), sandwich.RawMatrix().Data)
+	}
+	result.matrix = &inverse
+	return result, true
+}
+
+// within returns the coordinates of a block that are covered, and their covariance in row order.
+func (v partialCovariance) within(b *block) (members []int, covariance []float64) {
+	for i := range b.x {
+		if v.row[b.offset+i] >= 0 {
+			members = append(members, i)
+		}
+	}
+	for _, i := range members {
+		for _, j := range members {
+			covariance = append(covariance, v.matrix.At(v.row[b.offset+i], v.row[b.offset+j]))
+		}
+	}
+	return members, covariance
+}
+
+// times multiplies each row of a block's Jacobian by the covariance of the
+// coordinates that are covered, which it also returns.
+func (v partialCovariance) times(b *block, jacobian [][]float64) (members []int, products [][]float64) {
+	members, covariance := v.within(b)
+	products = make([][]float64, len(jacobian))
+	if len(members) == 0 {
+		return nil, products
+	}
+	var product mat.Dense
+	slopes := mat.NewDense(len(jacobian), len(members), nil)
+	for k, row := range jacobian {
+		slopes.SetRow(k, pick(row, members))
+	}
+	product.Mul(slopes, mat.NewDense(len(members), len(members), covariance))
+	for k := range products {
+		products[k] = product.RawRowView(k)
+	}
+	return members, products
+}
+
+func pick(values []float64, indexes []int) []float64 {
+	picked := make([]float64, len(indexes))
+	for k, i := range indexes {
+		picked[k] = values[i]
+	}
+	return picked
+}
+
+// jacobian returns the slope of each reported number in each coordinate.
+func (b *block) jacobian() [][]float64 {
+	var slopes [][]float64
+	for range b.report(b.x) {
+		slopes = append(slopes, make([]float64, len(b.x)))
+	}
+	for i, limits := range b.ranges {
+		step := 1e-5 * max(math.Abs(b.x[i]), 0.05)
+		below, above := slices.Clone(b.x), slices.Clone(b.x)
+		below[i], above[i] = max(b.x[i]-step, limits.Low), min(b.x[i]+step, limits.High)
+		low, high := b.report(below), b.report(above)
+		for k := range slopes {
+			if change := high[k] - low[k]; math.Abs(change) > 1e-14*math.Abs(high[k]) {
+				slopes[k][i] = change / (above[i] - below[i])
+			}
+		}
+	}
+	return slopes
+}
+
+// removeMissing blanks the parameters of cluster c that are infinite or that the
+// data say nothing about, and names those on a bound.
+func (r *reporter) removeMissing(c int, b *block) {
+	if len(b.x) == 0 {
+		return
+	}
+	component := &r.fit.Components[c]
+	var undetermined []string
+	for k, slopes := range b.jacobian() {
+		var moves [flat + 1]bool
+		for i, slope := range slopes {
+			moves[b.states[i]] = moves[b.states[i]] || math.Abs(slope) > 1e-6 || b.states[i] == interior && slope != 0
+		}
+		switch name := r.names[k]; {
+		case moves[atInfinity] || slices.Contains(r.findings[c].Missing, name):
+			component.Infinite = append(component.Infinite, name)
+			component.Parameters[k].Estimate = models.Estimate{}
+		case moves[flat]:
+			undetermined = append(undetermined, name)
+			component.Parameters[k].Estimate = models.Estimate{}
+		case moves[onBound] && !moves[interior]:
+			component.AtBoundary = append(component.AtBoundary, name)
+		}
+	}
+	if len(component.Infinite)+len(undetermined) > 0 {
+		component.StoppedAt = r.points[c].Values
+	}
+	if len(component.Infinite) > 0 && len(r.findings[c].Warnings) == 0 {
+		r.warn("%sthe estimate of %s is at infinity, since no answer goes against it; a prior keeps it finite, as with method = \"mcmc\"", r.where(c), ascent.List(component.Infinite))
+	}
+	if len(undetermined) > 0 {
+		r.note("%sthe data say nothing about %s", r.where(c), ascent.List(undetermined))
+	}
+	if len(component.AtBoundary) > 0 {
+		r.note("%sat a bound, and so without a standard error: %s", r.where(c), ascent.List(component.AtBoundary))
+	}
+}
