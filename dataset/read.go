@@ -1,15 +1,17 @@
-// Package dataset reads rankings from files.
 package dataset
 
 import (
-	"crypto/sha256"
-	"encoding/csv"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
-	"strconv"
+	"path/filepath"
 	"strings"
 
+	"github.com/bayesrank/bayesrank/dataset/internal/cell"
+	"github.com/bayesrank/bayesrank/dataset/internal/source"
+	"github.com/bayesrank/bayesrank/dataset/internal/table"
 	"github.com/bayesrank/bayesrank/rank"
 )
 
@@ -20,84 +22,113 @@ const (
 	formatBLT     = "blt"
 )
 
-// Read reads the file at path, or standard input if path is "-".
+// Read reads the file at path, or standard input if path is "-". The format is
+// told from the content.
 func Read(path string, options Options) (*rank.Data, *Report, error) {
 	if path == "-" {
 		return ReadFrom(os.Stdin, "standard input", options)
 	}
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return nil, nil, &Error{File: path, Problem: "this is a folder, not a file", Cure: "name the data file inside it"}
+	}
 	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil, &Error{File: path, Problem: "there is no such file", Cure: "check the path", cause: err}
+	}
 	if err != nil {
-		return nil, nil, &Error{File: path, Problem: "the file cannot be opened", Cure: "check the path", cause: err}
+		return nil, nil, explain(err, path)
 	}
 	defer file.Close()
 	return ReadFrom(file, path, options)
 }
 
-// ReadFrom is like [Read], for any reader. Errors call the input name.
+// ReadFrom is like [Read], for any reader. Errors call the input name. A long
+// stream is held in a temporary file while it is read.
 func ReadFrom(r io.Reader, name string, options Options) (*rank.Data, *Report, error) {
 	options, err := options.normalized()
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, explain(err, name)
 	}
-	hash := sha256.New()
-	records, err := csv.NewReader(io.TeeReader(r, hash)).ReadAll()
-	if err != nil || len(records) < 2 {
-		return nil, nil, &Error{File: name, Problem: "it is not a table of rankings", cause: err}
+	src, err := source.Open(r, options.Encoding)
+	if err != nil {
+		return nil, nil, explain(err, name)
 	}
-	report := &Report{Format: formatCSV, Layout: Rankings, Rows: len(records) - 1, Checksum: fmt.Sprintf("sha256:%x", hash.Sum(nil))}
-	var columns []int
-	count, id := -1, -1
-	for i, heading := range records[0] {
-		switch strings.ToLower(heading) {
-		case "count":
-			count, report.Count = i, heading
-		case "id", "assessor":
-			id, report.ID = i, heading
-		default:
-			columns, report.Items = append(columns, i), append(report.Items, heading)
+	defer src.Close()
+	c := newCollector(options)
+	c.report.Checksum, c.report.Encoding = src.Checksum, src.Encoding
+	if src.Guessed {
+		c.note("The file is not UTF-8 and was read as %s; if names look wrong, set encoding.", src.Encoding)
+	}
+	if err := readFormat(c, src, name); err != nil {
+		return nil, nil, explain(err, name)
+	}
+	data, err := c.finish()
+	if err != nil {
+		return nil, nil, explain(err, name)
+	}
+	return data, c.report, nil
+}
+
+func readFormat(c *collector, src *source.Source, name string) error {
+	if src.Workbook != nil {
+		c.report.Format = formatXLSX
+		return readWorkbook(c, src.Workbook)
+	}
+	if c.options.Sheet != "" {
+		return problem("sheet = %s is set, but the file is not a workbook", cell.Quote(c.options.Sheet)).cure("remove the setting")
+	}
+	extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))
+	switch {
+	case isPrefLib(src, extension):
+		c.report.Format = formatPrefLib
+		return readBallots(c, src, readPrefLib)
+	case isBLT(src, extension):
+		c.report.Format = formatBLT
+		return readBallots(c, src, readBLT)
+	}
+	t, err := table.Delimited(src, c.options.Separator)
+	if err != nil {
+		return err
+	}
+	c.report.Format, c.report.Separator = formatCSV, t.SeparatorName()
+	plan, err := planTable(t, c.options)
+	if err != nil {
+		return err
+	}
+	return plan.read(c)
+}
+
+// readBallots reads a format that lists orderings and has no columns.
+func readBallots(c *collector, src *source.Source, read func(*collector, *source.Source) error) error {
+	o := c.options
+	for _, key := range []struct {
+		name string
+		set  bool
+	}{
+		{"layout", o.Layout != "" && o.Layout != Orderings}, {"columns", len(o.Columns) > 0}, {"covariates", len(o.Covariates) > 0},
+		{"count", o.Count != ""}, {"weight", o.Weight != ""}, {"id", o.ID != ""}, {"question", o.Question != ""},
+		{"best", o.Best != ""}, {"blanks", len(o.Blanks) > 0}, {"header", o.Header != 0}, {"separator", o.Separator != ""},
+	} {
+		if key.set {
+			return problem("the setting %s does not apply to a %s file", key.name, formatNames[c.report.Format]).cure("remove it")
 		}
 	}
-	builder := rank.NewBuilder(report.Items)
-	for line, record := range records[1:] {
-		fail := func(err error) *Error { return &Error{File: name, Line: line + 2, Problem: err.Error()} }
-		positions := make([]int, len(columns))
-		for item, column := range columns {
-			if positions[item] = rank.Unranked; record[column] == "" {
-				report.Unranked = Below
-				continue
-			}
-			if positions[item], err = strconv.Atoi(record[column]); err != nil {
-				return nil, nil, fail(err)
-			}
-			positions[item]--
+	c.report.Layout = Orderings
+	return read(c, src)
+}
+
+// explain returns err as an *Error about the named file.
+func explain(err error, name string) *Error {
+	e, ok := errors.AsType[*Error](err)
+	if fault, isFault := errors.AsType[*source.Fault](err); !ok && isFault {
+		e = &Error{Line: fault.Line, Problem: fault.Problem, Cure: fault.Cure}
+	} else if !ok {
+		reason := err
+		if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+			reason = pathError.Err
 		}
-		o, err := rank.NewGaps(positions)
-		if err == nil && count >= 0 {
-			o.Count, err = strconv.Atoi(record[count])
-		}
-		rowID := ""
-		if id >= 0 {
-			rowID = record[id]
-		}
-		if err == nil {
-			err = builder.Add(rowID, o)
-		}
-		if err != nil {
-			return nil, nil, fail(err)
-		}
+		e = &Error{Problem: fmt.Sprintf("it cannot be read (%v)", reason), Cure: "check the file and its permissions", cause: err}
 	}
-	data := builder.Data()
-	report.Assessors = data.Assessors()
-	for _, kind := range data.Kinds() {
-		k := KindCount{Kind: kind.String()}
-		for _, o := range data.Observations {
-			if o.Kind() == kind {
-				k.Assessors += o.Count
-			}
-		}
-		report.Kinds = append(report.Kinds, k)
-	}
-	options.Layout, options.Items, options.Count, options.ID, options.Unranked = Rankings, report.Items, report.Count, report.ID, report.Unranked
-	report.Options = options
-	return data, report, nil
+	e.File = name
+	return e
 }

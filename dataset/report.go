@@ -65,6 +65,8 @@ type SkippedRow struct {
 	Reason string `json:"reason"`
 }
 
+var formatNames = map[string]string{formatCSV: "CSV", formatXLSX: "Excel", formatPrefLib: "PrefLib", formatBLT: "BLT"}
+
 // shownSkips is how many skipped rows Lines spells out.
 const shownSkips = 5
 
@@ -108,7 +110,7 @@ func (r *Report) Lines() []string {
 }
 
 func (r *Report) describeFormat() string {
-	name := map[string]string{formatCSV: "CSV", formatXLSX: "Excel workbook", formatPrefLib: "PrefLib", formatBLT: "BLT ballots"}[r.Format]
+	name := formatNames[r.Format]
 	var details []string
 	if r.Export != "" {
 		details = append(details, r.Export+" export")

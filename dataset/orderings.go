@@ -1,0 +1,139 @@
+package dataset
+
+import (
+	"slices"
+
+	"github.com/bayesrank/bayesrank/dataset/internal/cell"
+	"github.com/bayesrank/bayesrank/dataset/internal/survey"
+	"github.com/bayesrank/bayesrank/dataset/internal/table"
+)
+
+// An orderingReader reads rows that list items best first, in a column per rank or in one cell.
+type orderingReader struct {
+	*plan
+	splitter survey.Splitter
+	names    *vocabulary
+	entries  []entry
+	// lastLine has, for each name, the line on which it was last seen.
+	lastLine []int
+}
+
+// readOrderings reads the table twice: for the items, then for the answers.
+func (p *plan) readOrderings(c *collector) error {
+	r := &orderingReader{plan: p}
+	if p.question.Form == survey.OneCell {
+		r.splitter = p.sheet.SplitterFor(p.answers[0])
+	}
+	r.names = p.vocabulary(r.onlyEnds("0"), r.onlyEnds("none"))
+	p.resolveQuestion(c)
+
+	trial, longest := newCollector(c.options), 0
+	err := r.each(trial, func(assessor) error {
+		for _, e := range r.entries {
+			r.names.uses[e.item]++
+		}
+		longest = max(longest, len(r.entries))
+		return nil
+	})
+	if err == nil && longest == 0 {
+		_, err = trial.finish()
+	}
+	if err != nil {
+		return err
+	}
+	index, err := r.names.start(c, true)
+	if err != nil {
+		return err
+	}
+	err = r.each(c, func(who assessor) error {
+		for i, e := range r.entries {
+			if e.item >= len(index) || index[e.item] == noItem {
+				return problem("the file changed while it was read").cure("run the command again")
+			}
+			r.entries[i].item = index[e.item]
+		}
+		return c.addAnswer(who, r.entries)
+	})
+	if c.report.Unranked == Below && 3*longest < 2*c.fileItems {
+		c.note(`No row lists more than %d of the %d items. If the others did not take part, as in races, set unranked = "unseen".`, longest, c.fileItems)
+	}
+	return err
+}
+
+// each calls visit for every good row, with its answer in r.entries.
+func (r *orderingReader) each(c *collector, visit func(assessor) error) error {
+	assessors := r.assessors()
+	clear(r.lastLine)
+	return r.eachRow(c, func(row table.Row) error {
+		bad := r.read(row)
+		if len(r.names.names) > maxItems {
+			return tooManyItems().at(row.Line)
+		}
+		if bad == nil && len(r.entries) == 0 {
+			c.blank.add(row.Line)
+			return nil
+		}
+		var who assessor
+		if bad == nil {
+			who, bad = assessors.read(row)
+		}
+		if bad != nil {
+			return c.reject(bad)
+		}
+		return visit(who)
+	})
+}
+
+// cells calls visit for each name in a row, with its rank as 1,2,2,4 would give it.
+func (r *orderingReader) cells(row table.Row, visit func(name []byte, rank int, column *survey.Column)) {
+	if r.question.Form != survey.OneCell {
+		for i, column := range r.answers {
+			visit(row.Cell(column.Index), i+1, column)
+		}
+		return
+	}
+	if text := string(row.Cell(r.answers[0].Index)); !r.parser.IsBlank(text) {
+		seen, rank := 0, 0
+		r.splitter.Split(text, func(name string, tied bool) {
+			if seen++; !tied {
+				rank = seen
+			}
+			visit([]byte(name), rank, r.answers[0])
+		})
+	}
+}
+
+func (r *orderingReader) read(row table.Row) (bad *Error) {
+	r.entries = r.entries[:0]
+	r.cells(row, func(name []byte, rank int, column *survey.Column) {
+		item := r.names.number(name)
+		if item == noItem || bad != nil {
+			return
+		}
+		for len(r.lastLine) <= item {
+			r.lastLine = append(r.lastLine, 0)
+		}
+		if r.lastLine[item] == row.Line {
+			bad = inColumn(column, problem("%s is listed twice", cell.Quote(r.names.names[item]))).at(row.Line).cure("list each item once")
+		}
+		r.lastLine[item] = row.Line
+		r.entries = append(r.entries, entry{item, float64(rank)})
+	})
+	return bad
+}
+
+// onlyEnds reports whether a word is used as padding: no sampled row has a name
+// after it. Otherwise it is an item, as 0 is where items are numbered from 0.
+func (r *orderingReader) onlyEnds(word string) bool {
+	return !slices.ContainsFunc(r.sheet.Sample, func(row table.Row) bool {
+		seen, followed := false, false
+		r.cells(row, func(name []byte, _ int, _ *survey.Column) {
+			if len(name) <= len(word)+2 && cell.Fold(wholeFloat.ReplaceAllString(string(name), "$1")) == word {
+				seen = true
+			} else if seen && !r.parser.IsBlank(string(name)) {
+				followed = true
+			}
+		})
+		return followed
+	})
+}

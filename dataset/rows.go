@@ -1,0 +1,200 @@
+package dataset
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/bayesrank/bayesrank/dataset/internal/cell"
+	"github.com/bayesrank/bayesrank/dataset/internal/survey"
+	"github.com/bayesrank/bayesrank/dataset/internal/table"
+)
+
+// read reads the table into c.
+func (p *plan) read(c *collector) error {
+	if p.options.Best != "" && (p.layout == Orderings || p.layout == Pairs) {
+		return problem("best applies to ranks and scores, but the %s layout has none", p.layout).cure("remove it")
+	}
+	c.options.Items = p.options.Items
+	p.describe(c)
+	switch p.layout {
+	case Rankings:
+		return p.readRankings(c)
+	case Orderings:
+		return p.readOrderings(c)
+	case Long:
+		return p.readLong(c)
+	}
+	return p.readPairs(c)
+}
+
+// describe writes the plan into the report and its resolved options.
+func (p *plan) describe(c *collector) {
+	r, o := c.report, &c.report.Options
+	r.Layout, r.Export, r.Covariates = p.layout, p.sheet.Export, survey.Names(p.covariates)
+	used := slices.Concat(p.answers, p.covariates)
+	record := func(column *survey.Column, reported, option *string) {
+		if column != nil {
+			*reported, *option, used = column.Name, p.reference(column), append(used, column)
+		}
+	}
+	record(p.id, &r.ID, &o.ID)
+	record(p.count, &r.Count, &o.Count)
+	record(p.weight, &r.Weight, &o.Weight)
+	for _, column := range survey.Without(p.sheet.Columns, used) {
+		if !column.Unnamed || !column.Empty() {
+			r.Ignored = append(r.Ignored, column.Name)
+		}
+	}
+	if p.question != nil {
+		r.Question = p.question.Name
+	} else {
+		o.Columns = nil
+		for _, column := range p.answers {
+			o.Columns = append(o.Columns, p.reference(column))
+		}
+	}
+	var titles lineSet
+	for _, line := range p.sheet.Titles {
+		titles.add(line)
+	}
+	if titles.count > 0 {
+		c.note("Passed over the text above the table (%s).", titles)
+	}
+	if len(p.sheet.Header) == 0 && p.options.Header == 0 {
+		c.note("Line %d was read as an answer; if it holds column names, set header = %[1]d.", p.sheet.FirstLine)
+	} else if p.options.Header == 0 && !slices.ContainsFunc(p.sheet.Columns, func(c *survey.Column) bool { return strings.Trim(c.Name, "0123456789") != "" }) {
+		c.note("Line %d was read as column names; if it is an answer, set header = -1.", p.sheet.Header[0].Line)
+	}
+}
+
+// reference returns a name by which a setting finds the column again.
+func (p *plan) reference(c *survey.Column) string {
+	if len(p.sheet.Find(c.Name)) > 1 || c.Name == None {
+		return "column " + strconv.Itoa(c.Index+1)
+	}
+	return c.Name
+}
+
+// eachRow calls visit for every row of answers. It rejects rows that are too
+// long, and notes the ones that it passes over.
+func (p *plan) eachRow(c *collector, visit func(table.Row) error) error {
+	var empty, repeated lineSet
+	pending := 0 // empty lines at the end of the file need no note
+	scanner := p.sheet.Table.Scan()
+	for scanner.Next() {
+		if scanner.Line() < p.sheet.FirstLine {
+			continue
+		}
+		row := scanner.Row()
+		var err error
+		switch extent := row.Extent(); {
+		case extent == 0:
+			if len(row.Cells) > 1 {
+				c.blank.add(row.Line)
+			} else {
+				empty.add(row.Line)
+				pending++
+			}
+			continue
+		case p.sheet.RepeatsHeader(row):
+			repeated.add(row.Line)
+		case extent > len(p.sheet.Columns):
+			err = c.reject(problem("the row has %d cells, but there are %s", extent, plural(len(p.sheet.Columns), "column")).at(row.Line).
+				cure("put quotes around a cell that holds the separator, or remove the extra cells"))
+		default:
+			err = visit(row)
+		}
+		if pending = 0; err != nil {
+			return err
+		}
+	}
+	if empty.count -= pending; empty.count > 0 {
+		c.note("Passed over %s (%s).", plural(empty.count, "empty line"), empty)
+	}
+	if repeated.count > 0 {
+		c.note("Passed over %s of the header (%s).", plural(repeated.count, "repeat"), repeated)
+	}
+	return scanner.Err()
+}
+
+// An assessorReader reads the id, count, weight and covariates of rows.
+type assessorReader struct {
+	*plan
+	levels map[string]string
+	values []string
+}
+
+func (p *plan) assessors() *assessorReader {
+	return &assessorReader{plan: p, levels: map[string]string{}, values: make([]string, len(p.covariates))}
+}
+
+// read returns the row's assessor, whose covariates are valid until the next call.
+func (r *assessorReader) read(row table.Row) (assessor, *Error) {
+	who := assessor{line: row.Line, count: 1, weight: 1, covariates: r.values}
+	var ok bool
+	if r.id != nil {
+		who.id = string(row.Cell(r.id.Index))
+	}
+	if r.count != nil {
+		text := row.Cell(r.count.Index)
+		if who.count, ok = r.parser.Count(text); !ok {
+			return who, inColumn(r.count, problem("the count %s is not a plain whole number from 0 to 999999999", cell.Quote(string(text)))).at(row.Line).
+				cure("correct it, or set weight = %s if these are survey weights", cell.Quote(r.count.Name))
+		}
+	}
+	if r.weight != nil {
+		text := string(row.Cell(r.weight.Index))
+		if who.weight, ok = r.parser.Decimal(text); !ok || who.weight < 0 || who.weight > 1e9 {
+			return who, inColumn(r.weight, problem("the weight %s is not a plain number from 0 to 1e9", cell.Quote(text))).at(row.Line).
+				cure(`correct it, or set weight = "none" if these are not survey weights`)
+		}
+	}
+	for i, column := range r.covariates {
+		r.values[i] = r.covariate(i, row.Cell(column.Index))
+	}
+	return who, nil
+}
+
+// covariate returns one spelling for all that mean the same value.
+func (r *assessorReader) covariate(index int, text []byte) string {
+	if _, whole := cell.Whole(text); whole && len(r.options.Blanks) == 0 {
+		return string(text)
+	}
+	value := cell.Tidy(string(text))
+	key := cell.Fold(value)
+	// "None" is an answer to many questions about a person.
+	if r.parser.IsBlank(value) && key != "none" {
+		return ""
+	}
+	if number, ok := r.parser.Decimal(value); ok {
+		return strconv.FormatFloat(number, 'f', -1, 64)
+	}
+	key = strconv.Itoa(index) + " " + key
+	if _, found := r.levels[key]; !found {
+		r.levels[key] = value
+	}
+	return r.levels[key]
+}
+
+// vocabulary returns a vocabulary for the item names in the given columns.
+// Whatever the items setting lists is a name, even "NA".
+func (p *plan) vocabulary(zeroIsBlank, noneIsBlank bool) *vocabulary {
+	listed := map[string]bool{}
+	for _, name := range p.options.Items {
+		listed[cell.Fold(name)] = true
+	}
+	return newVocabulary(func(name string) bool {
+		switch key := cell.Fold(name); {
+		case listed[key]:
+			return false
+		case slices.ContainsFunc(p.options.Blanks, func(blank string) bool { return cell.Fold(blank) == key }):
+			return true
+		case key == "0":
+			return zeroIsBlank
+		case key == "none":
+			return noneIsBlank
+		}
+		return p.parser.IsBlank(name)
+	})
+}
