@@ -76,10 +76,10 @@ func (b *block) stencil() (centre, steps []float64) {
 func (r *reporter) differentiate(ctx context.Context, c int, b *block, keepScores bool) (observed bool, err error) {
 	share, size := r.worker.shares[c], len(b.x)
 	centre, steps := b.stencil()
-	at := func(logs []float64, sign float64, moved ...int) float64 {
+	at := func(logs []float64, multiple float64, moved ...int) float64 {
 		x := slices.Clone(centre)
 		for _, i := range moved {
-			x[i] += sign * steps[i]
+			x[i] += multiple * steps[i]
 		}
 		point := models.Point{Consensus: r.points[c].Consensus, Values: r.coordinates.Decode(x)}
 		if err == nil {
@@ -110,7 +110,12 @@ func (r *reporter) differentiate(ctx context.Context, c int, b *block, keepScore
 			spread += share[k] * up[k] * up[k]
 		}
 		if spread < 1e-14*floats.Sum(r.mass) && r.penalized == nil && b.states[i] != atInfinity {
-			b.states[i] = flat
+			// The likelihood is also flat on the way to infinity, but not all the way back.
+			limits := b.ranges[i]
+			open := limits.OpenHigh && centre[i] > 1 || limits.OpenLow && centre[i] < -1
+			if b.states[i] = flat; open && at(down, (min(max(centre[i], -1), 1)-centre[i])/steps[i], i) < middle-1e-6 {
+				b.states[i] = atInfinity
+			}
 		}
 		if b.scores != nil {
 			b.scores[i] = slices.Clone(up)

@@ -83,10 +83,8 @@ func (r *reporter) addErrors(blocks []*block, robust bool) {
 			continue
 		}
 		released := held
-		if slices.Contains(b.states, onBound) {
-			if wider, ok := covariance(information, spread, blocks, b); ok {
-				released = wider
-			}
+		if wider, ok := release(information, spread, blocks, b); ok {
+			released = wider
 		}
 		jacobian := b.jacobian()
 		members, leverage := held.times(b, jacobian)
@@ -107,6 +105,28 @@ func (r *reporter) addErrors(blocks []*block, robust bool) {
 			}
 		}
 	}
+}
+
+// release returns the covariance with the bound coordinates of b set free. At a
+// bound the log-likelihood need only fall, not bend down. If it does not, those
+// coordinates are given some curvature, and their slopes limit the interval.
+func release(information, spread *mat.SymDense, blocks []*block, b *block) (partialCovariance, bool) {
+	if !slices.Contains(b.states, onBound) {
+		return partialCovariance{}, false
+	}
+	bent := mat.NewSymDense(information.SymmetricDim(), nil)
+	bent.CopySym(information)
+	for _, share := range [...]float64{0, 0.01, 0.1} {
+		for i, s := range b.states {
+			if at := b.offset + i; s == onBound && share > 0 {
+				bent.SetSym(at, at, math.Abs(information.At(at, at))+share*b.gradient[i]*b.gradient[i])
+			}
+		}
+		if wider, ok := covariance(bent, spread, blocks, b); ok {
+			return wider, true
+		}
+	}
+	return partialCovariance{}, false
 }
 
 // A partialCovariance covers some coordinates, and takes the rest as known.

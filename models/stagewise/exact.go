@@ -1,0 +1,57 @@
+package stagewise
+
+import (
+	"context"
+	"slices"
+
+	"github.com/bayesrank/bayesrank/internal/ascent"
+	"github.com/bayesrank/bayesrank/models"
+	"github.com/bayesrank/bayesrank/rank"
+)
+
+// Prove implements [models.Prover]. Given the consensus, the likelihood of counted
+// mistakes has one peak under every law but that with an unknown factor.
+func (s *solver) Prove(ctx context.Context, mass []float64, from models.Point, hold models.Hold) (models.Optimum, error) {
+	if s.general != nil {
+		return models.Optimum{Point: from}, nil
+	}
+	c := s.climber(mass, from)
+	defer s.climbers.Put(c)
+	bounded, concave := c.fitter.(bounder)
+	if !concave && !hold.Values {
+		return models.Optimum{Point: from}, nil
+	}
+	score := c.profile
+	goal := objective{s.family.law.statistics, bounded}
+	if hold.Values {
+		c.scores.set(s.family.law, c.values)
+		score, goal = func(t *tally) float64 { return t.score(c.scores) }, heldObjective(c.scores)
+	}
+	optimum := models.Optimum{Point: from, Exact: hold.Consensus}
+	var err error
+	switch m := c.at.members.(type) {
+	case *judgeMembers:
+		if !hold.Consensus {
+			optimum, err = branchAndBound(ctx, c, m, goal, score(c.at))
+		}
+	case *pairMembers:
+		if !hold.Consensus {
+			optimum, err = passOverSubsets(ctx, c, m, hold.Values)
+		}
+	case *cycleMembers:
+		if n := s.family.items; !hold.Consensus && ascent.Enumerable(n, float64(n*(5*len(m.lists)+200))) {
+			optimum, err = ascent.Enumerate(ctx, from, c.scoreOrdering(score))
+		}
+	}
+	if optimum.Exact && hold == (models.Hold{}) {
+		if upright := slices.DeleteFunc(append([]rank.Ordering{optimum.Consensus}, optimum.Ties...), c.upsideDown); len(upright) > 0 {
+			optimum.Consensus, optimum.Ties = upright[0], upright[1:]
+		}
+	}
+	if err == nil && !hold.Values {
+		c.at.reset(optimum.Consensus)
+		c.fitter.fit(c.at.evidence(), c.values)
+		optimum.Values = c.values
+	}
+	return optimum, err
+}
