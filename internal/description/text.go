@@ -40,6 +40,9 @@ func (d *Description) Print(w io.Writer, all bool) {
 	} else {
 		p.remark("Add --all to see the pair and marginal matrices.")
 	}
+	if !d.data.Only(rank.Complete, rank.Ties) {
+		p.lengths()
+	}
 	p.agreement()
 	terminal.Heading(w, "Are all rankings equally likely?")
 	p.tests(d.uniformity)
@@ -119,15 +122,19 @@ func (p printer) items() {
 	if text := strings.TrimSpace(strings.Join(rules, " ")); text != "" {
 		p.remark("%s", text)
 	}
-	var lengths []string
-	for length, assessors := range s.Lengths {
+}
+
+func (p printer) lengths() {
+	lengths, counts := []string{"Items named"}, []string{"Assessors"}
+	for length, assessors := range p.summary.Lengths {
 		if assessors > 0 {
-			lengths = append(lengths, fmt.Sprintf("%d by %s", length, terminal.Count(assessors, "assessor")))
+			lengths, counts = append(lengths, strconv.Itoa(length)), append(counts, terminal.Integer(assessors))
 		}
 	}
-	if s.Lengths[len(p.data.Items)] < s.Assessors {
-		p.remark("Number of items named: %s.", strings.Join(lengths, "; "))
-	}
+	terminal.Heading(p.w, "Lengths of the answers")
+	t := terminal.NewTable(lengths...)
+	t.Row(counts...)
+	t.Write(p.w)
 }
 
 func (p printer) matrices() {

@@ -22,12 +22,12 @@ type HeatMap struct {
 	Empty, Full float64
 	// Diverging shows values on the far side of Empty in a second colour.
 	Diverging bool
+	// Clipped says in the key that values go beyond Full.
+	Clipped bool
 	// Format writes a value in the key and, where there is room, in its cell.
 	Format func(float64) string
 	// HideEmpty leaves cells with no colour without their number.
 	HideEmpty bool
-	// Marks, if set, has a column to outline for each row, or −1.
-	Marks []int
 }
 
 // cells is the geometry of a heat map.
@@ -65,13 +65,6 @@ func (p HeatMap) Draw() Figure {
 	if g.width >= numberRoom {
 		p.number(&c, g)
 	}
-	var marks path
-	for row, column := range p.Marks {
-		if column >= 0 {
-			marks.box(g.x(column)+0.5, g.y(row)+0.5, g.width-1, g.height-1)
-		}
-	}
-	c.draw(&marks, unfilled, stroked(vermilion, 1.5))
 	bottom := c.axisTitle(p.XLabel, g.left, max(g.x(g.columns), width-2*margin), p.nameColumns(&c, g))
 	return c.figure(width, p.key(&c, width, bottom))
 }
@@ -200,7 +193,10 @@ func (p HeatMap) nameColumns(c *canvas, g cells) float64 {
 // key draws the colour scale, and returns the height at which it ends.
 func (p HeatMap) key(c *canvas, width, top float64) float64 {
 	const length, steps = 110.0, 11
-	first := p.Empty
+	first, last := p.Empty, p.Format(p.Full)
+	if p.Clipped {
+		last += " or more"
+	}
 	if p.Diverging {
 		first = 2*p.Empty - p.Full
 	}
@@ -210,7 +206,7 @@ func (p HeatMap) key(c *canvas, width, top float64) float64 {
 		x += textWidth(text, smallFont) + 5
 	}
 	write(p.Key)
-	if x += 6; x+length+textWidth(p.Format(first)+p.Format(p.Full), smallFont)+10 > width {
+	if x += 6; x+length+textWidth(p.Format(first)+last, smallFont)+10 > width {
 		x, y = margin, y+lineHeight+2
 	}
 	write(p.Format(first))
@@ -220,6 +216,6 @@ func (p HeatMap) key(c *canvas, width, top float64) float64 {
 		c.draw(new(path).box(x+float64(step)*length/steps, y-4, length/steps, 8), append(shadeOf(level), crisp)...)
 	}
 	x += length + 5
-	write(p.Format(p.Full))
+	write(last)
 	return y + 8 + margin
 }

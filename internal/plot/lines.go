@@ -18,9 +18,10 @@ type Line struct {
 type Lines struct {
 	Series []Line
 	X, Y   Axis
-	// Markers puts a symbol on every point. Without them the lines are thin and
-	// translucent, as suits traces.
+	// Markers puts a symbol on every point.
 	Markers bool
+	// Traces makes the lines thin and translucent, for many that overlap.
+	Traces bool
 	// References are values of X marked with a dashed line.
 	References []float64
 	// Height is that of the data area in pixels; zero means 180.
@@ -52,8 +53,12 @@ func (p Lines) Draw() Figure {
 	}
 	for series, s := range p.Series {
 		colour := seriesColour(series)
+		if p.Traces {
+			c.draw(polyline(s, x, y), unfilled, stroked(colour, 0.9), rounded, opacity(0.75))
+		} else {
+			c.draw(polyline(s, x, y), unfilled, stroked(colour, 1.6), rounded)
+		}
 		if !p.Markers {
-			c.draw(polyline(s, x, y), unfilled, stroked(colour, 1), rounded, opacity(0.75))
 			continue
 		}
 		var solid, hollow path
@@ -66,7 +71,6 @@ func (p Lines) Draw() Figure {
 				solid.marker(series, px, py, 3.4)
 			}
 		}
-		c.draw(polyline(s, x, y), unfilled, stroked(colour, 1.6), rounded)
 		c.draw(&solid, filled(colour))
 		c.draw(&hollow, filled(paper), stroked(colour, 1.4))
 	}

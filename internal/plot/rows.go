@@ -109,8 +109,17 @@ type Bars struct {
 	Rows   []string
 	Series []BarSeries
 	X      Axis
+	// Ordered shows the series as fading shades of one colour.
+	Ordered bool
 	// Format, if set, writes each row's total at the end of its bar.
 	Format func(total float64) string
+}
+
+func (p Bars) style(series int) []attribute {
+	if p.Ordered {
+		return []attribute{filled(blue), opacity(1 - 0.75*float64(series)/float64(max(len(p.Series)-1, 1)))}
+	}
+	return []attribute{filled(seriesColour(series))}
 }
 
 // Draw returns the figure.
@@ -134,7 +143,7 @@ func (p Bars) Draw() Figure {
 	f := &rowFrame{x: newScale(p.X, totals, []float64{0})}
 	f.x.low = 0
 	f.begin(p.Rows, names, rowStep(len(p.Rows)), reserve, func(series int, x, y float64) {
-		f.draw(new(path).box(x-5, y-5, 10, 10), filled(seriesColour(series)))
+		f.draw(new(path).box(x-5, y-5, 10, 10), p.style(series)...)
 	})
 	ends, thickness := make([]float64, len(p.Rows)), min(f.step-5, 14)
 	for series, s := range p.Series {
@@ -146,7 +155,7 @@ func (p Bars) Draw() Figure {
 				bars.box(start, f.middle(row)-thickness/2, f.x.at(ends[row])-start, thickness)
 			}
 		}
-		f.draw(&bars, filled(seriesColour(series)))
+		f.draw(&bars, p.style(series)...)
 	}
 	f.group(func() {
 		for row, text := range texts {

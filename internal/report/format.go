@@ -93,7 +93,12 @@ func chance(p float64) string {
 	case p < 0.005:
 		return "under 1%"
 	}
-	return terminal.Percent(p)
+	return percent(p)
+}
+
+// shortChance is [chance] for a table.
+func shortChance(p float64) string {
+	return strings.NewReplacer("over ", ">", "under ", "<").Replace(chance(p))
 }
 
 func percent(share float64) string { return typeset(terminal.Percent(share)) }

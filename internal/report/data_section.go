@@ -1,0 +1,49 @@
+package report
+
+import (
+	"strings"
+
+	"github.com/bayesrank/bayesrank/describe"
+	"github.com/bayesrank/bayesrank/internal/terminal"
+)
+
+// largestMap bounds the items for which the report pays for a preference map.
+const largestMap = 300
+
+func (w *writer) dataSection() markup {
+	var reading facts
+	if w.folder.Data.Reading != nil {
+		for _, line := range w.folder.Data.Reading.Lines() {
+			label, text, _ := strings.Cut(line, ":")
+			reading.add(label, plain(strings.TrimSpace(text)))
+		}
+	}
+	plots := DataPlots(w.data, w.summary)
+	if n := len(w.data.Items); n > 2 && n <= largestMap {
+		// Data that are all alike have no map, which needs no remark.
+		if m, err := describe.Preferences(w.data); err == nil {
+			plots = append(plots, PreferencePlot(w.data, m))
+		}
+	}
+	// The more items, the taller the plots, and the fewer are open.
+	open := min(2, len(plots))
+	if len(w.data.Items) <= manyItems/2 {
+		open = len(plots)
+	} else if len(w.data.Items) > 2*manyItems {
+		open = 0
+	}
+	folded := each(plots[open:], func(p Plot) markup { return plain(strings.ToLower(p.Title)) })
+	return reading.markup() + w.figures("", plots[:open]...) +
+		fold("Plots of the data: "+string(join(folded, ", ")), w.figures("", plots[open:]...)) +
+		fold("Tests that all rankings are equally likely", w.uniformityTable())
+}
+
+func (w *writer) uniformityTable() markup {
+	t := newTable("Test of", "χ²", "df", "p")
+	for _, test := range w.uniformity {
+		if test.Done() {
+			t.row(texts(test.Name, fixed(test.Statistic, 1), terminal.Integer(test.DF), pValue(test.PValue))...)
+		}
+	}
+	return t.markup() + asides(describe.Notes(w.uniformity))
+}

@@ -1,0 +1,300 @@
+package report
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/bayesrank/bayesrank/describe"
+	"github.com/bayesrank/bayesrank/internal/comparison"
+	"github.com/bayesrank/bayesrank/internal/terminal"
+	"github.com/bayesrank/bayesrank/models"
+)
+
+// settled is the probability at which the findings call a rank certain.
+const settled = 0.95
+
+// mostTrusted prefers converged fits, then posteriors, which know their own
+// uncertainty, then the better score. It returns nil if there are no fits.
+func (w *writer) mostTrusted(fits []*models.Fit) *models.Fit {
+	if len(fits) == 0 {
+		return nil
+	}
+	demerits := func(fit *models.Fit) []int {
+		place := slices.IndexFunc(w.comparison.Ranking, func(s comparison.Score) bool { return s.Fit == fit.Name })
+		if place < 0 {
+			place = math.MaxInt
+		}
+		count := func(bad bool) int {
+			if bad {
+				return 1
+			}
+			return 0
+		}
+		return []int{count(len(fit.Fixed) > 0), count(!fit.Converged), count(fit.Sampling == nil), place}
+	}
+	return slices.MinFunc(fits, func(a, b *models.Fit) int { return slices.Compare(demerits(a), demerits(b)) })
+}
+
+func (w *writer) fitsWhere(keep func(*models.Fit) bool) []*models.Fit {
+	return slices.DeleteFunc(slices.Clone(w.folder.Fits), func(fit *models.Fit) bool { return !keep(fit) })
+}
+
+func (w *writer) chooseConsensusFit() *models.Fit {
+	return w.mostTrusted(w.fitsWhere(func(fit *models.Fit) bool { return fit.Clusters == 1 }))
+}
+
+// chooseClusterFit keeps to the recommended fits, if there are any, and so
+// returns nil if one cluster is enough.
+func (w *writer) chooseClusterFit() *models.Fit {
+	return w.mostTrusted(w.fitsWhere(func(fit *models.Fit) bool {
+		passedOver := slices.ContainsFunc(w.comparison.Recommendations, func(r comparison.Recommendation) bool {
+			return r.Fit != fit.Name && slices.ContainsFunc(r.Candidates, func(s comparison.Score) bool { return s.Fit == fit.Name })
+		})
+		return fit.Clusters > 1 && !passedOver
+	}))
+}
+
+func (w *writer) featured(fit *models.Fit) bool { return fit == w.consensusFit || fit == w.clusterFit }
+
+func (w *writer) findings() markup {
+	var doubts []string
+	for _, fit := range w.fitsWhere(func(fit *models.Fit) bool { return w.featured(fit) && !fit.Converged }) {
+		doubts = append(doubts, "Treat these findings as provisional: they rest on "+fit.Name+", which did not converge")
+	}
+	var words markup
+	add := func(title string, body markup) {
+		if body != "" {
+			words += heading(title) + body
+		}
+	}
+	add("The consensus", w.consensusFinding())
+	add("How sure it is", paragraph(w.certaintyFinding(), w.agreementFinding()))
+	add("Clusters", w.clusterFinding())
+	add("Models", w.modelFinding())
+	add("Whether to trust the run", w.trustFinding())
+	out := notice(doubts) + rich("<div class=\"opening\"><div>%s</div><div>%s</div></div>\n", words, w.openingTable())
+	if fit := w.clusterFit; fit != nil {
+		out += rich("<h3>The %d clusters of %s</h3>\n", fit.Clusters, w.link(fit)) + clusterTable(fit, false)
+	}
+	return out
+}
+
+func (w *writer) consensusFinding() markup {
+	order, basis := w.summary.Order().Names(w.data.Items), markup("By mean rank, since no model with a single consensus was fitted.")
+	if fit := w.consensusFit; fit != nil {
+		order, basis = fit.Components[0].Consensus, rich("From %s: %s.", w.link(fit), describeFit(fit))
+	}
+	lead := rich("%s comes first", item(order[0]))
+	if len(order) > 2 {
+		lead += rich(", followed by %s", series(each(order[1:min(3, len(order)-1)], item), 2))
+	}
+	return rich("<p class=\"lead\">%s. %s comes last.</p>\n", lead, item(order[len(order)-1])) + aside(basis)
+}
+
+func (w *writer) certaintyFinding() markup {
+	fit := w.consensusFit
+	if fit == nil {
+		return ""
+	}
+	c := &fit.Components[0]
+	if c.RankProbabilities == nil {
+		return optimumSentence(fit, c) + " It is a point estimate, with no measure of its uncertainty."
+	}
+	order, certain := w.ordering(c.Consensus), 0
+	for position, index := range order {
+		if c.RankProbabilities[index][position] >= settled {
+			certain++
+		}
+	}
+	text := rich("The probability that %s is first is %s", item(c.Consensus[0]), chance(c.RankProbabilities[order[0]][0]))
+	if whole := c.ConsensusProbability; whole.Exists() {
+		text += rich(", and that the whole order is right, %s", chance(whole.Float()))
+	}
+	if certain == len(order) || len(c.Ranks) == 0 {
+		return text + "."
+	}
+	vaguest := slices.MaxFunc(pick(c.Ranks, order), func(a, b models.ItemRank) int { return cmp.Compare(a.Upper-a.Lower, b.Upper-b.Lower) })
+	switch certain {
+	case 0:
+		text += ". No rank is 95% certain"
+	case 1:
+		text += ". One rank is at least 95% certain"
+	default:
+		text += rich(". Of the %d ranks, %d are at least 95%% certain", len(order), certain)
+	}
+	if vaguest.Upper == vaguest.Lower {
+		return text + "."
+	}
+	return text + rich("; %s could be anywhere from %d to %d.", item(vaguest.Item), vaguest.Lower, vaguest.Upper)
+}
+
+// optimumSentence says whether a point estimate is proven and unique.
+func optimumSentence(fit *models.Fit, c *models.Component) markup {
+	switch {
+	case slices.Contains(fit.Fixed, "consensus"):
+		return "This order was fixed in the run file."
+	case fit.Exact == nil || !*fit.Exact:
+		return "This order is the best that the search found; a better one may exist."
+	case c.OptimalConsensuses > 1 && c.MoreOptima:
+		return rich("This order is proven optimal, but so are at least %s.", terminal.Count(c.OptimalConsensuses-1, "other"))
+	case c.OptimalConsensuses > 1:
+		return rich("This order is proven optimal, in a tie with %s.", terminal.Count(c.OptimalConsensuses-1, "other"))
+	}
+	return "This order is proven optimal."
+}
+
+// agreementFinding keeps a sure consensus from being read as a unanimous one.
+func (w *writer) agreementFinding() markup {
+	correlation := w.summary.MeanSpearman
+	if math.IsNaN(correlation) {
+		return ""
+	}
+	tests := slices.DeleteFunc(slices.Clone(w.uniformity), func(t describe.Test) bool { return !t.Done() })
+	if len(tests) > 0 && !slices.ContainsFunc(tests, func(t describe.Test) bool { return t.PValue < 0.05 }) {
+		return "<b>No test tells these answers from random ones</b>, so there may be no consensus to find."
+	}
+	strength := "hardly agree"
+	switch {
+	case correlation >= 0.7:
+		strength = "agree strongly"
+	case correlation >= 0.4:
+		strength = "agree moderately"
+	case correlation >= 0.1:
+		strength = "agree only weakly"
+	}
+	return rich("Individual assessors %s: the mean rank correlation between two of them is %s.", strength, fixed(correlation, 2))
+}
+
+func (w *writer) clusterFinding() markup {
+	var sentences []markup
+	fit := w.clusterFit
+	for _, r := range w.comparison.Recommendations {
+		candidates := rich("%d to %d", r.Candidates[0].Clusters, r.Candidates[len(r.Candidates)-1].Clusters)
+		sentence := rich("Among fits with %s clusters, %s favours <b>%d</b> (%s)", candidates, criterionName(r.Criterion), r.Clusters, w.linkTo(r.Fit))
+		if r.Clusters == r.Candidates[len(r.Candidates)-1].Clusters {
+			sentence += ", the most that were tried"
+		}
+		sentences = append(sentences, sentence+".")
+	}
+	if fit == nil {
+		return paragraph(sentences...)
+	}
+	if len(sentences) == 0 {
+		sentences = append(sentences, rich("The assessors were split into %d clusters (%s); the run did not test that number.", fit.Clusters, w.link(fit)))
+	}
+	largest, smallest := fit.Components[0], fit.Components[fit.Clusters-1]
+	return paragraph(append(sentences, rich("The largest cluster has %s of the assessors and puts %s first; the smallest has %s and puts %s first.",
+		percent(largest.Weight.Value.Float()), item(largest.Consensus[0]), percent(smallest.Weight.Value.Float()), item(smallest.Consensus[0])))...)
+}
+
+func (w *writer) modelFinding() markup {
+	var sentences []markup
+	ranking, recommendations := w.comparison.Ranking, w.comparison.Recommendations
+	if len(ranking) > 1 && !(len(recommendations) == 1 && len(recommendations[0].Candidates) == len(ranking)) {
+		sentences = append(sentences, rich("By %s, %s fits best, ahead of %s by %s.",
+			criterionName(w.comparison.Criterion), w.linkTo(ranking[0].Fit), w.linkTo(ranking[1].Fit), difference(ranking[1])))
+	}
+	if c := w.comparison.Consensus; c != nil {
+		furthest, n := slices.Max(slices.Concat(c.KendallDistances...)), len(w.data.Items)
+		firsts := slices.Compact(each(c.Orderings, func(o []string) string { return o[0] }))
+		switch {
+		case furthest == 0:
+			sentences = append(sentences, rich("The %d fits with one consensus find the same order.", len(c.Fits)))
+		case len(firsts) == 1:
+			sentences = append(sentences, rich("The %d fits with one consensus agree on the first item, and any two differ on at most %d of the %s pairs.", len(c.Fits), furthest, terminal.Integer(n*(n-1)/2)))
+		default:
+			sentences = append(sentences, rich("The %d fits with one consensus <b>disagree on the first item</b>, and differ on up to %d of the %s pairs.", len(c.Fits), furthest, terminal.Integer(n*(n-1)/2)))
+		}
+	}
+	return paragraph(sentences...)
+}
+
+func (w *writer) trustFinding() markup {
+	var sentences []markup
+	list := func(format string, keep func(*models.Fit) bool) int {
+		fits := w.fitsWhere(keep)
+		if len(fits) > 0 {
+			sentences = append(sentences, rich(format, series(each(fits, w.bareLink), 4)))
+		}
+		return len(fits)
+	}
+	if list("<b>Not converged:</b> %s.", func(fit *models.Fit) bool { return !fit.Converged }) == 0 && len(w.folder.Fits) > 0 {
+		sentences = append(sentences, w.convergedSentence())
+	}
+	list("Chains found different modes in %s.", func(fit *models.Fit) bool { return len(fit.Modes) > 1 })
+	list("The optimum is not proven for %s.", func(fit *models.Fit) bool { return fit.Exact != nil && !*fit.Exact })
+	list("The likelihood is approximate in %s.", func(fit *models.Fit) bool { return fit.Approximate })
+	misses := list("Predictive checks show that the model misses features of the data in %s.", func(fit *models.Fit) bool {
+		return slices.ContainsFunc(fit.PredictiveChecks, failed)
+	})
+	if misses == 0 && len(w.fitsWhere(func(fit *models.Fit) bool { return len(fit.PredictiveChecks) > 0 })) > 0 {
+		sentences = append(sentences, "Predictive checks find no misfit.")
+	}
+	list("There are warnings to read under %s.", func(fit *models.Fit) bool {
+		return fit.Converged && len(fit.Warnings) > 0
+	})
+	if count := len(w.folder.Failures); count > 0 {
+		sentences = append(sentences, rich(`<b>%s gave no result</b>; see <a href="#fits">the fits</a>.`, terminal.Count(count, "fit")))
+	}
+	if reading := w.folder.Data.Reading; reading != nil && len(reading.Skipped) > 0 {
+		sentences = append(sentences, rich(`<b>%s could not be read</b>; see <a href="#data">the data</a>.`, terminal.Count(len(reading.Skipped), "row")))
+	}
+	return paragraph(sentences...)
+}
+
+func (w *writer) convergedSentence() markup {
+	subject := "Every fit"
+	if len(w.folder.Fits) == 1 {
+		subject = "The fit"
+	}
+	sampled := w.fitsWhere(func(fit *models.Fit) bool {
+		return fit.Convergence != nil && fit.Convergence.RHat.Exists() && fit.Convergence.ESS.Exists()
+	})
+	if len(sampled) == 0 {
+		return rich("%s converged.", subject)
+	}
+	return rich("%s converged: R-hat is at most %s, and the effective sample size at least %s.", subject,
+		fixed(slices.Max(each(sampled, func(fit *models.Fit) float64 { return fit.Convergence.RHat.Float() })), 3),
+		fixed(slices.Min(each(sampled, func(fit *models.Fit) float64 { return fit.Convergence.ESS.Float() })), 0))
+}
+
+// openingTable shows the top of the consensus beside the findings.
+func (w *writer) openingTable() markup {
+	const mostLines, cutTo = 17, 12
+	order, title := w.summary.Order(), "Order by mean rank"
+	var c models.Component
+	var caveats markup
+	if fit := w.consensusFit; fit != nil {
+		c, title, caveats = fit.Components[0], "Consensus ranking", badges(fit)
+		order = w.ordering(c.Consensus)
+	}
+	var rest markup
+	if len(order) > mostLines {
+		order, rest = order[:cutTo], rich("The first %d of %d items. ", cutTo, len(order))
+	}
+	t := &table{header: []string{"Rank", "Item", "95% range", "Probability of this rank", "Mean rank in the data"}, words: []int{1}}
+	for position, index := range order {
+		row := []markup{plain(strconv.Itoa(position + 1)), name(w.data.Items[index]), "", "", ""}
+		if c.RankProbabilities == nil || c.Ranks == nil {
+			row[4] = plain(fixed(w.summary.MeanRank[index], 2))
+		} else {
+			p := c.RankProbabilities[index][position]
+			row[2], row[3] = plain(rankRange(c.Ranks[index])), meter(shortChance(p), p)
+		}
+		t.row(row...)
+	}
+	out := heading(title) + caveats + t.markup()
+	if rest != "" {
+		out += aside(rest)
+	}
+	return out
+}
+
+func rankRange(r models.ItemRank) string {
+	if r.Lower == r.Upper {
+		return strconv.Itoa(r.Lower)
+	}
+	return strconv.Itoa(r.Lower) + "–" + strconv.Itoa(r.Upper)
+}

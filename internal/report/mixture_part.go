@@ -1,0 +1,108 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bayesrank/bayesrank/internal/plot"
+	"github.com/bayesrank/bayesrank/internal/terminal"
+	"github.com/bayesrank/bayesrank/models"
+)
+
+func (w *writer) mixturePart(fit *models.Fit) markup {
+	plots := []Plot{w.profilePlot(fit), w.weightPlot(fit)}
+	detail, err := w.folder.Detail(fit)
+	if w.fail(err); detail.Membership != nil {
+		plots = append(plots, w.membershipPlot(fit, detail.Membership))
+	}
+	out := heading("Clusters") + clusterTable(fit, true) + w.fitFigures(fit, plots...)
+	// A scan over 1 to 20 clusters would otherwise draw 210 large maps.
+	const mostCells = 3000
+	if n := len(w.data.Items); fit.Components[0].RankProbabilities != nil && (w.featured(fit) || fit.Clusters*n*n <= mostCells) {
+		var maps []Plot
+		for cluster := range fit.Clusters {
+			maps = append(maps, w.rankProbabilityPlot(fit, cluster))
+		}
+		// They may use half of the room, which leaves the rest for the checks and traces.
+		kept := w.room / 2
+		w.room -= kept
+		out += fold("Rank probabilities in each cluster", w.fitFigures(fit, maps...))
+		w.room += kept
+	}
+	return out + modesTable(fit)
+}
+
+// clusterTable lists the clusters; in detail, with their intervals and spreads.
+func clusterTable(fit *models.Fit, detailed bool) markup {
+	const topItems = 5
+	t := &table{header: []string{"Cluster", "Share", "95% interval", "", "Best items"}, words: []int{4}}
+	for i, c := range fit.Components {
+		share := c.Weight.Value.Float()
+		row := []markup{plain(strconv.Itoa(i + 1)), meter(percent(share), share), "", "", chain(c.Consensus, topItems)}
+		if detailed && c.Weight.Lower.Exists() && c.Weight.Upper.Exists() {
+			row[2] = plain(wholePercent(c.Weight.Lower.Float()) + "–" + wholePercent(c.Weight.Upper.Float()) + "%")
+		}
+		if groups := groupParameters(c.Parameters); detailed && len(groups) > 0 && groups[0].scalar() {
+			value, _, _ := estimateCells(c.Parameters[0].Estimate)
+			t.header[3], row[3] = c.Parameters[0].Name, plain(value)
+		}
+		t.row(row...)
+	}
+	return t.markup()
+}
+
+func (w *writer) profilePlot(fit *models.Fit) Plot {
+	order, rest := shownItems(w.summary.Order())
+	orderings := each(fit.Components, func(c models.Component) []string { return c.Consensus })
+	return Plot{
+		Name: "profiles", Title: "Cluster profiles", Caption: "The rank of each item in each cluster's consensus. Items are in order of their mean rank in the data." + rest,
+		Figure: w.orderingsMap(order, numbered("", fit.Clusters), "Cluster, largest first", orderings),
+	}
+}
+
+func (w *writer) weightPlot(fit *models.Fit) Plot {
+	series := w.estimateSeries(fit, func(components []*models.Component) []models.Estimate {
+		return each(components, func(c *models.Component) models.Estimate { return c.Weight })
+	})
+	return Plot{Name: "weights", Title: "Cluster sizes", Caption: intervalCaption(fit), Figure: plot.Intervals{
+		Rows: numbered("Cluster ", fit.Clusters), Series: series, X: plot.Axis{Label: "Share of assessors", Percent: true, Include: []float64{0}},
+	}.Draw()}
+}
+
+func (w *writer) membershipPlot(fit *models.Fit, membership [][]float64) Plot {
+	floors := []float64{0.9, 0.6, 0}
+	series := each([]string{"90% or more", "60% to 90%", "Under 60%"}, func(name string) plot.BarSeries {
+		return plot.BarSeries{Name: name, Values: make([]float64, fit.Clusters)}
+	})
+	for i, chances := range membership {
+		cluster := floats.MaxIdx(chances)
+		band := slices.IndexFunc(floors, func(floor float64) bool { return !(chances[cluster] < floor) })
+		series[band].Values[cluster] += float64(w.data.Observations[i].Count)
+	}
+	return Plot{
+		Name: "memberships", Title: "Memberships",
+		Caption: fmt.Sprintf("Assessors by their most probable cluster, and how probable it is. For %s of them it is 90%% or more.", percent(floats.Sum(series[0].Values)/float64(w.summary.Assessors))),
+		Figure: plot.Bars{
+			Rows: numbered("Cluster ", fit.Clusters), Series: series, Ordered: true, X: plot.Axis{Label: "Assessors", Whole: true},
+			Format: func(count float64) string { return fixed(count, 0) },
+		}.Draw(),
+	}
+}
+
+func modesTable(fit *models.Fit) markup {
+	if len(fit.Modes) < 2 {
+		return ""
+	}
+	t := &table{header: []string{"Chains", "Mean log-likelihood", "Clusters: share and best item"}, words: []int{0, 2}, best: 1}
+	for _, m := range fit.Modes {
+		var clusters []markup
+		for i, weight := range m.Weights {
+			clusters = append(clusters, rich("%s&nbsp;%s", percent(weight), terminal.Shorten(m.Consensuses[i][0], 24)))
+		}
+		t.row(join(texts(each(m.Chains, strconv.Itoa)...), ", "), plain(fixed(m.LogLikelihood.Float(), 1)), join(clusters, ", "))
+	}
+	return heading("Modes") + paragraph("The chains settled in different solutions. The estimates shown come from the first, which fits best.") + t.markup()
+}
