@@ -58,10 +58,10 @@ func Compare(ctx context.Context, data *rank.Data, covariate string, rng *random
 	if err != nil {
 		return nil, err
 	}
-	n := len(data.Items)
 	c.Items = itemTests(data.Items, c.Groups)
-	for _, f := range []feature{meanFeature(n, c.Groups), pairFeature(n), marginalFeature(n)} {
-		t, err := permutationTest(ctx, c.Groups, f, rng)
+	adjustHolm(c.Items)
+	for _, f := range features(c.Groups) {
+		t, err := permutationTest(ctx, c.Groups, f, planFor(c.Groups, f), rng)
 		if err != nil {
 			return nil, err
 		}
@@ -143,7 +143,6 @@ func itemTests(items []string, groups []Group) []Test {
 		}
 		tests = append(tests, t)
 	}
-	adjustHolm(tests)
 	return tests
 }
 
@@ -168,10 +167,17 @@ type feature struct {
 	name  string
 	cells int
 	visit func(o *rank.Observation, add func(cell int, value float64))
+	// total, if set, sums many answers faster than visit does.
+	total func(*rank.Data) [][]float64
 	// statistic also returns its degrees of freedom.
 	statistic func(sums [][]float64, masses []float64) (float64, int)
 	// counts says that the table can be mistaken for one of independent counts.
 	counts bool
+}
+
+func features(groups []Group) []feature {
+	n := len(groups[0].MeanRank)
+	return []feature{meanFeature(n, groups), pairFeature(n), marginalFeature(n)}
 }
 
 func meanFeature(n int, groups []Group) feature {
@@ -201,7 +207,7 @@ func meanFeature(n int, groups []Group) feature {
 }
 
 func pairFeature(n int) feature {
-	return feature{name: "pairs", cells: n * n, statistic: pearson, counts: true,
+	return feature{name: "pairs", cells: n * n, total: pairMatrix, statistic: pearson, counts: true,
 		visit: func(o *rank.Observation, add func(int, float64)) {
 			eachPreference(o, func(p rank.Pair, share float64) { add(p.Winner*n+p.Loser, share) })
 		}}

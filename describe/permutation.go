@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -14,7 +15,7 @@ import (
 const (
 	mostPermutations, fewestPermutations = 999, 199
 	// permutationWork is roughly the number of additions that one test may cost.
-	permutationWork = 200_000_000
+	permutationWork = 100_000_000
 	// fewestBlocks keeps the permutation distribution fine enough to have power.
 	fewestBlocks = 100
 	// largestTable bounds groups × cells.
@@ -33,12 +34,11 @@ type block struct {
 	values []float64
 }
 
-func permutationTest(ctx context.Context, groups []Group, f feature, rng *random.Stream) (Test, error) {
+func permutationTest(ctx context.Context, groups []Group, f feature, p plan, rng *random.Stream) (Test, error) {
 	if len(groups)*f.cells > largestTable {
 		return skipped(f.name, "there are too many items for this test"), nil
 	}
-	size := blockSize(groups, f)
-	strata, err := makeBlocks(ctx, groups, f, size, rng)
+	strata, err := makeBlocks(ctx, groups, f, p.blockSize, rng)
 	if err != nil {
 		return Test{}, err
 	}
@@ -51,12 +51,10 @@ func permutationTest(ctx context.Context, groups []Group, f feature, rng *random
 	if f.counts {
 		t.NaivePValue = t.PValue
 	}
-	if size > 1 {
-		t.Note = fmt.Sprintf("assessors were permuted in blocks of up to %d", size)
+	if p.blockSize > 1 {
+		t.Note = fmt.Sprintf("assessors were permuted in blocks of up to %d", p.blockSize)
 	}
-	if t.Permutations = mostPermutations; s.work > 2*permutationWork/mostPermutations {
-		t.Permutations = fewestPermutations
-	}
+	t.Permutations = p.permutations
 	asLarge := 1
 	for range t.Permutations {
 		if err := ctx.Err(); err != nil {
@@ -74,19 +72,25 @@ func permutationTest(ctx context.Context, groups []Group, f feature, rng *random
 	return t, nil
 }
 
-// blockSize returns 1 if single assessors can be permuted within permutationWork.
-func blockSize(groups []Group, f feature) int {
-	const overhead = 10 // of shuffling one block, in additions
+// A plan fits a test into permutationWork.
+type plan struct{ blockSize, permutations int }
+
+func planFor(groups []Group, f feature) plan {
+	const overhead, allowed = 10, permutationWork / mostPermutations // additions: to shuffle a block, and for a permutation
 	assessors, filled := 0, 0
 	for _, g := range groups {
 		assessors += g.Assessors
 		f.visit(&g.data.Observations[0], func(int, float64) { filled++ })
 	}
-	if assessors*(filled/len(groups)+overhead) <= permutationWork/mostPermutations {
-		return 1
+	p, work := plan{1, mostPermutations}, assessors*(filled/len(groups)+overhead)
+	if work > allowed {
+		blocks := max(allowed/(f.cells+overhead), fewestBlocks, 4*len(groups))
+		p.blockSize, work = (assessors+blocks-1)/blocks, min(work, blocks*f.cells)
 	}
-	blocks := max(permutationWork/mostPermutations/(f.cells+overhead), fewestBlocks, 4*len(groups))
-	return (assessors + blocks - 1) / blocks
+	if work+4*len(groups)*f.cells > 2*allowed {
+		p.permutations = fewestPermutations
+	}
+	return p
 }
 
 // makeBlocks deals each group at random into blocks of the given size, and what
@@ -129,16 +133,26 @@ func makeBlocks(ctx context.Context, groups []Group, f feature, size int, rng *r
 // newBlock uses sum, which must be all zero, and leaves it so.
 func newBlock(data *rank.Data, members []int, rescale float64, f feature, sum []float64) block {
 	var b block
-	for _, member := range members {
-		o := &data.Observations[member]
-		weight := o.Weight * rescale
-		b.mass, b.scale = b.mass+weight, math.Hypot(b.scale, weight)
-		f.visit(o, func(cell int, value float64) {
-			if sum[cell] == 0 {
-				b.cells = append(b.cells, int32(cell))
-			}
-			sum[cell] += weight * value
-		})
+	add := func(cell int, value float64) {
+		if sum[cell] == 0 && value != 0 {
+			b.cells = append(b.cells, int32(cell))
+		}
+		sum[cell] += value
+	}
+	part := data.Select(members)
+	atOnce := f.total != nil && len(members) > len(data.Items)
+	for i := range part.Observations {
+		o := &part.Observations[i]
+		o.Count, o.Weight = 1, o.Weight*rescale
+		b.mass, b.scale = b.mass+o.Weight, math.Hypot(b.scale, o.Weight)
+		if !atOnce {
+			f.visit(o, func(cell int, value float64) { add(cell, o.Weight*value) })
+		}
+	}
+	if atOnce {
+		for cell, value := range slices.Concat(f.total(part)...) {
+			add(cell, value)
+		}
 	}
 	for _, cell := range b.cells {
 		b.values, sum[cell] = append(b.values, sum[cell]), 0
@@ -153,17 +167,14 @@ type shuffler struct {
 	orders       [][]int
 	sums         [][]float64
 	masses, mean []float64
-	// work is the number of additions in one table.
-	work int
 }
 
 func newShuffler(strata [][]block, groups, cells int) *shuffler {
-	s := &shuffler{strata: strata, sums: table(groups, cells), masses: make([]float64, groups), mean: make([]float64, cells), work: 4 * groups * cells}
+	s := &shuffler{strata: strata, sums: table(groups, cells), masses: make([]float64, groups), mean: make([]float64, cells)}
 	for _, blocks := range strata {
 		s.orders = append(s.orders, rank.Identity(len(blocks)))
 		for _, b := range blocks {
 			s.masses[b.group] += b.mass
-			s.work += len(b.cells)
 			for i, cell := range b.cells {
 				s.mean[cell] += b.values[i]
 			}
