@@ -215,7 +215,7 @@ func estimateTable(fit *models.Fit) (markup, int) {
 		}
 	}
 	if count > mostRows {
-		return t.markup() + aside(rich("The first %d of %d estimates. All are in <code>%s</code>.", mostRows, count, results.FitPath(fit.Name, results.SummaryFile))), count
+		return t.markup() + aside(rich("The first %d of %d estimates. All are in <code>%s</code>.", mostRows, count, results.ResultsFile)), count
 	}
 	return t.markup(), count
 }
