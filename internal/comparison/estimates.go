@@ -36,7 +36,7 @@ func reportedChains(fit *models.Fit, chains []*models.Draws) []*models.Draws {
 	}
 	var best []*models.Draws
 	for i, chain := range chains {
-		if slices.Contains(fit.Modes[0].Chains, i+1) {
+		if slices.ContainsFunc(fit.Modes, func(m models.Mode) bool { return m.Used && slices.Contains(m.Chains, i+1) }) {
 			best = append(best, chain)
 		}
 	}

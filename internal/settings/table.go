@@ -104,6 +104,16 @@ func (t *Table) Raw(key string) any {
 // depends on the data.
 func (t *Table) Fill(key string, value any) { t.entry(key).value = value }
 
+// Set gives a key, in place of what the file says. It is for flags, and the value
+// has one of the types of [FromValues].
+func (t *Table) Set(key string, value any) {
+	if t.given == nil {
+		t.given = map[string]any{}
+	}
+	t.given[key] = value
+	delete(t.source.lines, join(t.place, key))
+}
+
 // Inherit makes t take from another table the keys that it lacks, and returns t.
 func (t *Table) Inherit(fallback *Table) *Table {
 	t.fallback = fallback

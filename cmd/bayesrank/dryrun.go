@@ -1,0 +1,60 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strconv"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/bayesrank/bayesrank/internal/runner"
+	"github.com/bayesrank/bayesrank/internal/terminal"
+)
+
+func dryRun(c *cli.Context, w io.Writer, plan *runner.Plan) error {
+	tasks, needs := plan.Tasks(), plan.Needs()
+	states := plan.States(tasks)
+	if c.Bool("json") {
+		if err := printJSON(c, dryRunJSON(tasks, states, needs)); err != nil {
+			return err
+		}
+	}
+	terminal.Heading(w, terminal.Count(len(tasks), "task"))
+	table := terminal.NewTable("Task", "Fit", "Clusters", "Work", "State").Align(terminal.Right, 0).Align(terminal.Left, 1, 3, 4)
+	for i, task := range tasks {
+		table.Row(strconv.Itoa(i+1), task.Fit, strconv.Itoa(task.Clusters), describeTask(task), states[i])
+	}
+	table.Write(w)
+	fmt.Fprintln(w)
+	text := fmt.Sprintf("With %s the run needs about %s of memory, and %s on disk in %s.",
+		terminal.Count(c.Int("threads"), "thread"), terminal.Bytes(needs.Least.Memory), terminal.Bytes(needs.Least.Disk), outFolder(c))
+	if needs.Most != needs.Least {
+		text += fmt.Sprintf(" Chains that have not converged run on; if all reach max_draws, it needs %s and %s.",
+			terminal.Bytes(needs.Most.Memory), terminal.Bytes(needs.Most.Disk))
+	}
+	terminal.Paragraph(w, "", text)
+	return badInput(plan.CheckRoom())
+}
+
+func describeTask(task runner.Task) string {
+	if task.Chain == 0 {
+		return "optimisation"
+	}
+	return fmt.Sprintf("chain %d to %s", task.Chain, terminal.Count(task.Draws, "draw"))
+}
+
+func dryRunJSON(tasks []runner.Task, states []string, needs runner.Needs) any {
+	type listed struct {
+		Number int `json:"task"`
+		runner.Task
+		State string `json:"state"`
+	}
+	out := struct {
+		Tasks []listed `json:"tasks"`
+		runner.Needs
+	}{Needs: needs}
+	for i, task := range tasks {
+		out.Tasks = append(out.Tasks, listed{i + 1, task, states[i]})
+	}
+	return out
+}

@@ -1,0 +1,23 @@
+package catalog
+
+import (
+	"context"
+
+	"github.com/bayesrank/bayesrank/internal/settings"
+	"github.com/bayesrank/bayesrank/models"
+	"github.com/bayesrank/bayesrank/models/plackettluce"
+)
+
+func readPlackettLuce(fit *settings.Table, method string) Recipe {
+	var options plackettluce.Options
+	if method != "" {
+		// Under MLE a prior that is not flat gives the posterior mode.
+		prior := fit.Table("prior")
+		options.WorthShape = prior.Positive("worth_shape", 1)
+		options.WorthRate = prior.Positive("worth_rate", 0.001)
+		options.Concentration = prior.Positive("concentration", 1)
+	}
+	return Recipe{Family: func(_ context.Context, p Problem) (models.Family, error) {
+		return plackettluce.New(len(p.Items), options)
+	}}
+}

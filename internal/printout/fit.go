@@ -1,0 +1,258 @@
+package printout
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/bayesrank/bayesrank/internal/catalog"
+	"github.com/bayesrank/bayesrank/internal/comparison"
+	"github.com/bayesrank/bayesrank/internal/kemenyfit"
+	"github.com/bayesrank/bayesrank/internal/results"
+	"github.com/bayesrank/bayesrank/internal/terminal"
+	"github.com/bayesrank/bayesrank/models"
+)
+
+// writeFit leaves the parameters of a paired fit to the comparison.
+func writeFit(w io.Writer, fit *models.Fit, items []string, paired bool) {
+	terminal.Heading(w, fit.Name+": "+describe(fit))
+	say(w, "%s", verdict(fit))
+	if fit.Approximate {
+		say(w, "APPROXIMATE: the likelihood rests on an estimate (%s).", cmp.Or(fit.Partition, "see the warnings"))
+	}
+	switch {
+	case fit.Clusters > 1:
+		writeClusters(w, fit)
+	case fit.Sampling != nil:
+		writePosteriorConsensus(w, fit, items)
+	default:
+		writeBestConsensus(w, fit)
+	}
+	parameters := fit.Shared
+	if fit.Clusters == 1 && !paired {
+		parameters = slices.Concat(fit.Components[0].Parameters, fit.Shared)
+	}
+	writeParameters(w, fit, parameters)
+	if guide := catalog.Guide(fit.Model); guide != "" && (!paired || fit.Clusters > 1) {
+		say(w, "%s", guide)
+	}
+	writeGoodness(w, fit)
+	for _, note := range fit.Notes {
+		terminal.Paragraph(w, "  Note: ", note)
+	}
+}
+
+func describe(fit *models.Fit) string {
+	parts := []string{"maximum likelihood"}
+	switch {
+	case fit.Sampling != nil:
+		parts[0] = "Bayesian posterior"
+	case fit.Disagreements.Exists():
+		return "the ranking with the fewest disagreements"
+	case fit.Objective != nil && fit.Objective.Name == "log-posterior":
+		parts[0] = "posterior mode"
+	}
+	model := fit.Model
+	if details := strings.Fields(fit.Distance + " " + fit.Stages + " " + fit.Variant); len(details) > 0 {
+		model += " (" + strings.Join(details, ", ") + ")"
+	}
+	if !strings.HasPrefix(fit.Name, fit.Model) {
+		parts = slices.Insert(parts, 0, model)
+	}
+	if fit.Clusters > 1 {
+		parts = append(parts, terminal.Count(fit.Clusters, "cluster"))
+	}
+	return strings.Join(parts, ", ")
+}
+
+// verdict says whether the fit can be trusted.
+func verdict(fit *models.Fit) string {
+	if fit.Sampling != nil {
+		return samplingVerdict(fit)
+	}
+	switch {
+	case !fit.Converged:
+		return "NOT CONVERGED: the search stopped before it reached an optimum. Do not rely on these estimates."
+	case fit.Exact != nil && *fit.Exact:
+		return "Proven optimal: no other answer fits better."
+	case fit.Search != nil:
+		return fmt.Sprintf("NOT PROVEN OPTIMAL: this is the best fit found, and a better one may exist. %d of %s reached it.",
+			fit.Search.Reached, terminal.Count(fit.Search.Restarts, "start"))
+	}
+	return "NOT PROVEN OPTIMAL: this is the best answer found, and a better one may exist."
+}
+
+func samplingVerdict(fit *models.Fit) string {
+	text := terminal.Count(fit.Sampling.Chains, "chain") + " of " + terminal.Count(fit.Sampling.Draws, "draw")
+	if c := fit.Convergence; c != nil && c.RHat.Exists() && c.ESS.Exists() {
+		// Rounding away from the limits never shows a failing value as the limit itself.
+		text += fmt.Sprintf(", R-hat at most %.3f, at least %s effective draws", math.Ceil(1000*c.RHat.Float())/1000, terminal.Integer(int(c.ESS.Float())))
+	}
+	switch {
+	case len(fit.Modes) > 1:
+		return fmt.Sprintf("NOT CONVERGED: the chains found %d different answers (%s). Do not rely on these estimates.", len(fit.Modes), text)
+	case !fit.Converged:
+		return fmt.Sprintf("NOT CONVERGED (%s). Do not rely on these estimates.", text)
+	}
+	return "Converged: " + text + "."
+}
+
+func writePosteriorConsensus(w io.Writer, fit *models.Fit, items []string) {
+	c := fit.Components[0]
+	table := terminal.NewTable("Rank", "Consensus", "Chance of this rank", "Plausible ranks (95%)").Align(terminal.Right, 0).Align(terminal.Left, 1)
+	for position, name := range c.Consensus[:shown(len(items))] {
+		item := slices.Index(items, name)
+		span := strconv.Itoa(c.Ranks[item].Lower)
+		if c.Ranks[item].Upper > c.Ranks[item].Lower {
+			span += " to " + strconv.Itoa(c.Ranks[item].Upper)
+		}
+		// Draws can show that something is very likely, but not that it is certain.
+		table.Row(strconv.Itoa(position+1), name, terminal.Percent(min(c.RankProbabilities[item][position], 0.999)), span)
+	}
+	writeTable(w, table)
+	sayRest(w, len(items), fit.Name, "consensus.csv")
+}
+
+func writeBestConsensus(w io.Writer, fit *models.Fit) {
+	c := fit.Components[0]
+	if len(c.Consensus) == 0 {
+		return
+	}
+	terminal.Paragraph(w, "  Consensus: ", chain(c.Consensus))
+	if c.OptimalConsensuses > 1 {
+		count := terminal.Integer(c.OptimalConsensuses)
+		if c.MoreOptima {
+			count = "at least " + count
+		}
+		say(w, "It is one of %s rankings that fit equally well.", count)
+	}
+	if len(c.Undetermined) > 0 {
+		say(w, "The data do not settle ranks %s.", ranges(c.Undetermined))
+	}
+}
+
+// chain writes an ordering on one line.
+func chain(names []string) string {
+	var parts []string
+	for _, name := range names[:shown(len(names))] {
+		parts = append(parts, terminal.Shorten(name, 40))
+	}
+	if rest := len(names) - len(parts); rest > 0 {
+		parts = append(parts, fmt.Sprintf("... (%d more)", rest))
+	}
+	return strings.Join(parts, " > ")
+}
+
+// ranges writes rising numbers as "2, 5 to 9".
+func ranges(numbers []int) string {
+	var parts []string
+	for start, end := 0, 0; start < len(numbers); start = end + 1 {
+		for end = start; end+1 < len(numbers) && numbers[end+1] == numbers[end]+1; {
+			end++
+		}
+		part := strconv.Itoa(numbers[start])
+		if end > start {
+			part += " to " + strconv.Itoa(numbers[end])
+		}
+		parts = append(parts, part)
+	}
+	return strings.Join(parts, ", ")
+}
+
+func writeClusters(w io.Writer, fit *models.Fit) {
+	const mostParameters, mostRanks = 6, 10
+	header := []string{"Cluster"}
+	for k := range fit.Components {
+		header = append(header, strconv.Itoa(k+1))
+	}
+	table := terminal.NewTable(header...)
+	add := func(label string, cell func(models.Component) string) {
+		row := []string{label}
+		for _, c := range fit.Components {
+			row = append(row, cell(c))
+		}
+		table.Row(row...)
+	}
+	first := fit.Components[0]
+	add("Share", func(c models.Component) string { return terminal.Percent(c.Weight.Value.Float()) })
+	if len(first.Parameters) <= mostParameters {
+		for _, p := range first.Parameters {
+			add(p.Name, func(c models.Component) string {
+				estimate, _ := c.Parameters.Find(p.Name)
+				return value(estimate.Value)
+			})
+		}
+	}
+	for position := range min(len(first.Consensus), mostRanks) {
+		add(fmt.Sprintf("Rank %d", position+1), func(c models.Component) string {
+			if slices.Contains(c.Undetermined, position+1) {
+				return terminal.Shorten(c.Consensus[position], 20) + "?"
+			}
+			return terminal.Shorten(c.Consensus[position], 20)
+		})
+	}
+	writeTable(w, table)
+	if slices.ContainsFunc(fit.Components, func(c models.Component) bool { return len(c.Undetermined) > 0 && c.Undetermined[0] <= mostRanks }) {
+		say(w, "? marks a rank that the data do not settle.")
+	}
+	say(w, "Every rank, parameter and interval, and who belongs where: %s.", results.FitPath(fit.Name, "*.csv"))
+}
+
+func writeParameters(w io.Writer, fit *models.Fit, parameters models.Parameters) {
+	if len(parameters) == 0 {
+		return
+	}
+	header := []string{"Parameter", "Estimate", "95% interval"}
+	if slices.ContainsFunc(parameters, func(p models.Parameter) bool { return p.PValue.Exists() }) {
+		header = append(header, "p-value")
+	}
+	table := terminal.NewTable(header...)
+	for _, p := range parameters[:shown(len(parameters))] {
+		estimate := value(p.Value)
+		if slices.Contains(fit.Components[0].Infinite, p.Name) {
+			estimate = "no finite estimate"
+		}
+		table.Row(p.Name, estimate, interval(p.Estimate), pValue(p.PValue))
+	}
+	writeTable(w, table)
+	sayRest(w, len(parameters), fit.Name, "summary.csv")
+}
+
+func writeGoodness(w io.Writer, fit *models.Fit) {
+	if fit.Disagreements.Exists() {
+		say(w, "It disagrees with %s of the assessors' pairwise preferences (average tau %s).",
+			kemenyfit.Amount(fit.Disagreements.Float()), terminal.Fixed(fit.Tau.Float(), 3))
+	}
+	if !fit.LogLikelihood.Exists() {
+		return
+	}
+	text := "Log-likelihood " + terminal.Fixed(fit.LogLikelihood.Float(), 1)
+	if fit.Sampling != nil {
+		fmt.Fprintln(w)
+		text = "Mean log-likelihood " + terminal.Fixed(fit.LogLikelihood.Float(), 1)
+	}
+	for _, criterion := range []string{"bic", "looic"} {
+		if number := comparison.Value(fit, criterion); number.Exists() {
+			text += fmt.Sprintf(", %s %.1f", strings.ToUpper(criterion), number.Float())
+		}
+	}
+	say(w, "%s.", text)
+	for _, test := range fit.Tests {
+		say(w, "Test, %s: chi-squared %s on %d df, p-value %s.", test.Name, terminal.Fixed(test.Statistic.Float(), 1), test.DF, pValue(test.PValue))
+	}
+	var missed []string
+	for _, check := range fit.PredictiveChecks {
+		const level = 0.05
+		if name := strings.ReplaceAll(check.Statistic, "-", " "); check.PValue.Float() < level && !slices.Contains(missed, name) {
+			missed = append(missed, name)
+		}
+	}
+	if missed != nil {
+		say(w, "Data simulated from this fit differ from yours in their %s (predictive p-value below 0.05). More clusters or another model may fit better.",
+			strings.Join(missed, " and "))
+	}
+}
