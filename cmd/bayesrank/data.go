@@ -82,11 +82,13 @@ func applyDataFlags(c *cli.Context, options *dataset.Options) (err error) {
 
 // listFlag splits a string flag at its commas. As in CSV, double quotes protect
 // a name that has a comma in it.
-func listFlag(c *cli.Context, name string) ([]string, error) {
-	if strings.TrimSpace(c.String(name)) == "" {
+func listFlag(c *cli.Context, name string) ([]string, error) { return splitList(name, c.String(name)) }
+
+func splitList(name, text string) ([]string, error) {
+	if strings.TrimSpace(text) == "" {
 		return nil, nil
 	}
-	reader := csv.NewReader(strings.NewReader(c.String(name)))
+	reader := csv.NewReader(strings.NewReader(text))
 	reader.LazyQuotes, reader.TrimLeadingSpace = true, true
 	list, err := reader.Read()
 	if err != nil {

@@ -9,23 +9,29 @@ import (
 )
 
 // A CSV writes a table that is harmless to open in a spreadsheet.
-type CSV struct{ w *csv.Writer }
+type CSV struct {
+	w    *csv.Writer
+	safe []string
+}
 
 // NewCSV starts a table with the given header.
 func NewCSV(w io.Writer, header ...string) *CSV {
-	c := &CSV{csv.NewWriter(w)}
+	c := &CSV{w: csv.NewWriter(w)}
 	c.Row(header...)
 	return c
 }
 
 // Row writes a row, passing each cell through [SafeCell].
 func (c *CSV) Row(cells ...string) {
-	safe := make([]string, len(cells))
-	for i, cell := range cells {
-		safe[i] = SafeCell(cell)
+	c.safe = c.safe[:0]
+	for _, cell := range cells {
+		c.safe = append(c.safe, SafeCell(cell))
 	}
-	_ = c.w.Write(safe) // Close reports it
+	_ = c.w.Write(c.safe) // Close reports it
 }
+
+// Err returns the first error so far, for those who would rather stop early.
+func (c *CSV) Err() error { return c.w.Error() }
 
 // Close finishes the table and returns the first error in writing it.
 func (c *CSV) Close() error {
@@ -36,6 +42,9 @@ func (c *CSV) Close() error {
 // SafeCell puts an apostrophe before text that a spreadsheet would run as a
 // formula. Numbers stay as they are.
 func SafeCell(text string) string {
+	if text == "" || text[0] >= '0' && text[0] <= '9' {
+		return text
+	}
 	trimmed := strings.TrimLeft(text, " \t\r\n")
 	if trimmed == "" || !strings.ContainsRune("=+-@＝＋－＠", []rune(trimmed[:min(len(trimmed), 3)])[0]) {
 		return text

@@ -151,3 +151,17 @@ func (p *Plan) savedBytes() (total int64) {
 	}
 	return total
 }
+
+// TaskMemory estimates the peak memory of the largest task, run on its own.
+func (p *Plan) TaskMemory() int64 {
+	var largest int64
+	for _, task := range p.Tasks() {
+		need := p.room(task.job, 0).Memory
+		if task.Chain > 0 {
+			running, saved := task.job.sampler.Memory(task.Draws)
+			need = collectorFactor * (running + 2*saved)
+		}
+		largest = max(largest, need)
+	}
+	return p.baseMemory() + largest
+}

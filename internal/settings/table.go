@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/bayesrank/bayesrank/internal/spelling"
@@ -112,6 +113,27 @@ func (t *Table) Set(key string, value any) {
 	}
 	t.given[key] = value
 	delete(t.source.lines, join(t.place, key))
+}
+
+// Value converts the text of a flag to a value for [Table.Set]: a number, true or
+// false, a list if it has commas, and otherwise the text itself.
+func Value(text string) any {
+	if strings.Contains(text, ",") {
+		var list []any
+		for element := range strings.SplitSeq(text, ",") {
+			list = append(list, Value(element))
+		}
+		return list
+	}
+	text = strings.TrimSpace(text)
+	if n, err := strconv.ParseInt(text, 10, 64); err == nil {
+		return n
+	} else if x, err := strconv.ParseFloat(text, 64); err == nil {
+		return x
+	} else if text == "true" || text == "false" {
+		return text == "true"
+	}
+	return text
 }
 
 // Inherit makes t take from another table the keys that it lacks, and returns t.
