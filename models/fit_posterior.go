@@ -111,6 +111,9 @@ type LOO struct {
 	Good    int `json:"pareto_k_good"`
 	Bad     int `json:"pareto_k_bad"`
 	VeryBad int `json:"pareto_k_very_bad"`
+	// Influential counts those of Bad and VeryBad whose log-likelihood has a
+	// variance above 0.1. The others' terms vary too little for their k to matter.
+	Influential int `json:"influential"`
 	// Draws and Observations say how many draws and distinct observations were
 	// evaluated. If Subsampled is set the latter are a sample, which estimates
 	// the penalties p_loo and p_waic of all.

@@ -37,6 +37,9 @@ const (
 	leastLOOAssessors       = 50
 	// leastVarianceDraws is the fewest draws from which a variance is reported.
 	leastVarianceDraws = 30
+	// Pareto k ignores scale: one rare consensus gives a heavy tail to ratios that
+	// hardly vary. It matters if the log-likelihood has at least this variance.
+	influentialVariance = 0.1
 )
 
 // addCriteria adds all that needs the likelihood of the data.
@@ -136,6 +139,9 @@ func (a *analysis) addLOO(fit *models.Fit, all []diagnostics.Pointwise, p pass, 
 			loo.Bad += count
 		default:
 			loo.Good += count
+		}
+		if t.ParetoK > loo.ParetoKLimit && t.Variance > influentialVariance {
+			loo.Influential += count
 		}
 		if t.ParetoK > largest {
 			largest = t.ParetoK

@@ -2,6 +2,7 @@ package posterior
 
 import (
 	"context"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -106,11 +107,11 @@ func (a *analysis) runBlock(ctx context.Context, p pass, scratch *passScratch, r
 			result.distance += (distance - result.distance) / float64(measured)
 		}
 	}
-	for i := range masses {
-		if weight := p.data.Observations[i].Weight; p.leaveOut {
-			result.terms[i] = scratch.Pointwise(scratch.history[i*draws:][:draws], weight)
-		} else {
-			result.terms[i].Mean = weight * sums[i] / float64(draws)
+	if p.leaveOut {
+		scratch.leaveOut(p.data, draws, result.terms)
+	} else {
+		for i, sum := range sums {
+			result.terms[i].Mean = p.data.Observations[i].Weight * sum / float64(draws)
 		}
 	}
 	for i, row := range p.memberships {
@@ -119,4 +120,20 @@ func (a *analysis) runBlock(ctx context.Context, p pass, scratch *passScratch, r
 		}
 	}
 	return nil
+}
+
+// leaveOut computes the terms once for observations with the same history. Under
+// a settled consensus, all that lie equally far from it have.
+func (s *passScratch) leaveOut(data *rank.Data, draws int, terms []diagnostics.Pointwise) {
+	type key struct{ first, sum, weight float64 }
+	seen := map[key]int{}
+	for i := range terms {
+		history := s.history[i*draws:][:draws]
+		k := key{history[0], floats.Sum(history), data.Observations[i].Weight}
+		if j, found := seen[k]; found && slices.Equal(history, s.history[j*draws:][:draws]) {
+			terms[i] = terms[j]
+		} else {
+			terms[i], seen[k] = s.Pointwise(history, k.weight), i
+		}
+	}
 }

@@ -24,8 +24,9 @@ const (
 	setsPerDraw = 5
 	// These bound the number of draws at which data are simulated.
 	leastCheckDraws, mostCheckDraws = 20, 200
-	// checkBudget is per cluster, up to five, in the units of simulationCost.
-	checkBudget = 60e6
+	// checkBudget, in the units of simulationCost, is for one cluster. Mixtures
+	// take far longer to sample, and get up to 16 times as much.
+	checkBudget = 40e6
 	// leastCheckAssessors are simulated even if that takes up to maxCheckCost.
 	leastCheckAssessors = 20
 	maxCheckCost        = 20e9
@@ -57,7 +58,7 @@ func (t *tally) of(check models.PredictiveCheck) []float64 {
 
 func (a *analysis) addPredictiveChecks(ctx context.Context, fit *models.Fit) error {
 	setUp, cost := a.simulationCost()
-	budget := checkBudget * float64(min(a.clusters, 5))
+	budget := checkBudget * float64(min(a.clusters*a.clusters, 16))
 	assessors := affordable(budget, cost*setsPerDraw*leastCheckDraws, leastCheckAssessors, a.Data.Assessors())
 	drawCost := setUp + cost*float64(assessors)*setsPerDraw
 	if drawCost*leastCheckDraws > maxCheckCost {
@@ -130,7 +131,11 @@ func (a *analysis) replicateAt(ctx context.Context, d draw, rng *random.Stream, 
 		for i := range observed.data.Observations {
 			if o := &observed.data.Observations[i]; !o.Blank() {
 				for range o.Count {
-					distributions[rng.Pick(weights)].Simulate(rng, ranking)
+					k := 0
+					if a.clusters > 1 {
+						k = rng.Pick(weights)
+					}
+					distributions[k].Simulate(rng, ranking)
 					set.addSimulated(i, ranking, errorRate, rng)
 				}
 			}

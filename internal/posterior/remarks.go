@@ -25,9 +25,9 @@ func (a *analysis) addRemarks(fit *models.Fit, verdict Assessment) {
 	if len(a.Chains) == 1 {
 		fit.Notes = append(fit.Notes, "One chain cannot show that it has missed a mode of the posterior. Use four to be safe.")
 	}
-	if loo := fit.LOO; loo != nil && loo.Bad+loo.VeryBad > 0 {
+	if loo := fit.LOO; loo != nil && loo.Influential > 0 {
 		fit.Notes = append(fit.Notes, fmt.Sprintf("LOO and WAIC may be too optimistic: %d of %d assessors evaluated have much influence on the fit (Pareto k above %.2f).",
-			loo.Bad+loo.VeryBad, loo.Good+loo.Bad+loo.VeryBad, loo.ParetoKLimit))
+			loo.Influential, loo.Good+loo.Bad+loo.VeryBad, loo.ParetoKLimit))
 	}
 	if a.clusters > 1 {
 		a.noteNeedlessClusters(fit)
