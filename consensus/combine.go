@@ -27,6 +27,7 @@ func (c component) chain(choice int) []int {
 // components. Only tied pairs leave more than one way.
 func (s *solver) combine(limit int) []rank.Ordering {
 	m := merger{solver: s, limit: limit, chains: make([][]int, len(s.components)), waiting: make([]int, len(s.counts))}
+	m.findSpans()
 	for i, c := range s.components {
 		for _, item := range c.items {
 			m.block(i, item, 1)
@@ -41,15 +42,48 @@ type merger struct {
 	limit int
 	// chains holds what is left to place of each component.
 	chains [][]int
-	// waiting counts, for each item, the unplaced items of other components that beat it.
+	// spans has, for each item, the run of components that ties join to its own.
+	// Components of different spans never interleave.
+	spans []span
+	// byPosition lists the items component by component.
+	byPosition []int
+	// waiting counts, for each item, the unplaced items of other components of
+	// its span that beat it.
 	waiting   []int
 	placed    rank.Ordering
 	orderings []rank.Ordering
 }
 
-// block adds change to the wait of all that the item beats outside its component.
+type span struct{ start, end int }
+
+func (m *merger) findSpans() {
+	m.spans = make([]span, len(m.counts))
+	for start, end := 0, 1; start < len(m.components); start, end = end, end+1 {
+		for i := start; i < end; i++ {
+			for later := len(m.components) - 1; later >= end; later-- {
+				if m.tied(m.components[i], m.components[later]) {
+					end = later + 1
+				}
+			}
+		}
+		for _, c := range m.components[start:end] {
+			for _, item := range c.items {
+				m.spans[item], m.byPosition = span{start, end}, append(m.byPosition, item)
+			}
+		}
+	}
+}
+
+// tied reports whether some item of a component fails to beat one of a later component.
+func (m *merger) tied(earlier, later component) bool {
+	return slices.ContainsFunc(earlier.items, func(a int) bool {
+		return slices.ContainsFunc(later.items, func(b int) bool { return !m.beats(a, b) })
+	})
+}
+
+// block adds change to the wait of all that the item beats in later components.
 func (m *merger) block(component, item, change int) {
-	for _, later := range m.components[component+1:] {
+	for _, later := range m.components[component+1 : m.spans[item].end] {
 		for _, other := range later.items {
 			if m.beats(item, other) {
 				m.waiting[other] += change
@@ -75,7 +109,9 @@ func (m *merger) interleave() {
 		m.orderings = append(m.orderings, slices.Concat(m.placed, m.undetermined))
 		return
 	}
-	for i, chain := range m.chains {
+	open := m.spans[m.byPosition[len(m.placed)]]
+	for i := open.start; i < open.end; i++ {
+		chain := m.chains[i]
 		if len(chain) == 0 || m.waiting[chain[0]] > 0 {
 			continue
 		}

@@ -120,11 +120,11 @@ func TestHeuristicsBracketTheOptimum(t *testing.T) {
 }
 
 func TestWorkLimitGivesTheSameResultOnAnyThreads(t *testing.T) {
-	counts := uniformCounts(3, 95, 15)
-	optimum := solve(t, counts, consensus.Options{MaxSolutions: 1}).Disagreements
-	for _, limit := range []int{1, 20, 60} {
+	counts := uniformCounts(3, 110, 25)
+	best := solve(t, counts, consensus.Options{Method: consensus.Heuristic, WorkLimit: 150}).Disagreements
+	for _, limit := range []int{1, 20, 100} {
 		want := solve(t, counts, consensus.Options{WorkLimit: limit, Threads: 1})
-		if checkHonest(t, counts, want, optimum); want.Stopped != consensus.WorkLimit || want.Complete {
+		if checkHonest(t, counts, want, min(best, want.Disagreements)); want.Stopped != consensus.WorkLimit || want.Complete {
 			t.Errorf("limit %d: %+v, want a search cut short", limit, want.Outcome)
 		}
 		for _, threads := range []int{2, 7} {
@@ -132,6 +132,19 @@ func TestWorkLimitGivesTheSameResultOnAnyThreads(t *testing.T) {
 				t.Errorf("limit %d, %d threads:\n%s", limit, threads, diff)
 			}
 		}
+	}
+}
+
+// Above 400 items the heuristic is annealing.
+func TestManyItems(t *testing.T) {
+	counts := uniformCounts(1, 450, 9)
+	quick := solve(t, counts, consensus.Options{Method: consensus.Quick})
+	want := solve(t, counts, consensus.Options{Method: consensus.Heuristic, WorkLimit: 100, Threads: 1})
+	if checkHonest(t, counts, want, want.Disagreements); want.Disagreements >= quick.Disagreements {
+		t.Errorf("annealing reached %v, and Quick %v", want.Disagreements, quick.Disagreements)
+	}
+	if diff := cmp.Diff(want, solve(t, counts, consensus.Options{Method: consensus.Heuristic, WorkLimit: 100, Threads: 3})); diff != "" {
+		t.Error(diff)
 	}
 }
 

@@ -18,8 +18,8 @@ const (
 	// Exact runs branch and cut beside the Heuristic search, until the optimum
 	// is proven or a limit is reached. It is the default.
 	Exact Method = "exact"
-	// Heuristic is a memetic search over insertion moves. It ends when several
-	// restarts in a row find nothing better.
+	// Heuristic is a memetic search over insertion moves or, above 400 items,
+	// simulated annealing. It ends when several restarts find nothing better.
 	Heuristic Method = "heuristic"
 	// Quick inserts the items one by one, each in its best place
 	// (D'Ambrosio, Amodio and Iorio 2015).
@@ -28,7 +28,7 @@ const (
 	Fast Method = "fast"
 )
 
-var strategies = map[Method]lop.Strategy{Exact: lop.Prove, Heuristic: lop.Memetic, Quick: lop.Quick, Fast: lop.Fast}
+var strategies = map[Method]lop.Strategy{Exact: lop.Prove, Heuristic: lop.Heuristic, Quick: lop.Quick, Fast: lop.Fast}
 
 // A Stop is the reason why a search ended early.
 type Stop string
@@ -67,7 +67,7 @@ type Options struct {
 	// Threads is the most threads to use; 0 means all cores.
 	Threads int
 	// Progress, if not nil, is called a few times a second during a long
-	// search, on the caller's goroutine.
+	// search by [Kemeny], on the caller's goroutine.
 	Progress func(Outcome)
 }
 

@@ -20,27 +20,24 @@ type population struct {
 	problem *Problem
 	stream  *random.Stream
 	// members have distinct costs, in increasing order.
-	members         []candidate
-	stale, restarts int
-	work            int64
+	members []candidate
+	stale   int
 }
 
-// breed runs one generation and offers its children to the pool.
-func (g *population) breed(found *pool, run *runner) {
-	if g.stale >= staleLimit {
-		g.members, g.stale = nil, 0
-		g.restarts++
-	}
-	children, work := make([]candidate, populationSize/2), make([]int64, populationSize/2)
+func (g *population) patience() int { return 6 }
+
+// improve runs one generation and offers its children to the pool.
+func (g *population) improve(found *pool, run *runner) (work int64, ended bool) {
+	children, works := make([]candidate, populationSize/2), make([]int64, populationSize/2)
 	for i := range children {
 		children[i].order = g.child(found.orders[0])
 	}
 	run.each(len(children), g.problem.n*g.problem.n*10, func(_, i int) {
-		children[i], work[i] = g.problem.descend(children[i].order, run.stopped)
+		children[i], works[i] = g.problem.descend(children[i].order, run.stopped)
 	})
 	g.stale++
 	for i, child := range children {
-		g.work += work[i]
+		work += works[i]
 		found.offer(child.order, child.cost)
 		place, taken := slices.BinarySearchFunc(g.members, child, func(a, b candidate) int { return cmp.Compare(a.cost, b.cost) })
 		if !taken && place < populationSize {
@@ -49,6 +46,10 @@ func (g *population) breed(found *pool, run *runner) {
 			g.stale = 0
 		}
 	}
+	if ended = g.stale >= staleLimit; ended {
+		g.members, g.stale = nil, 0
+	}
+	return work, ended
 }
 
 // child returns one member with a random half of its items put in the order of

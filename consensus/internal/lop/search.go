@@ -13,7 +13,7 @@ type Strategy int
 // Only Prove goes on until the optimum is proven.
 const (
 	Prove Strategy = iota
-	Memetic
+	Heuristic
 	Quick
 	Fast
 )
@@ -23,10 +23,17 @@ const (
 	fastStarts = 100
 	// fastRound is how many of them make one step.
 	fastRound = 10
-	// memeticRestarts is how often in a row the population may converge on
-	// nothing better before the Memetic strategy ends.
-	memeticRestarts = 5
+	// populationLimit is the most items for which a population beats annealing.
+	populationLimit = 400
 )
+
+// A heuristic looks for better orders in rounds of many steps.
+type heuristic interface {
+	// improve takes one step, and reports whether it ended a round.
+	improve(found *pool, run *runner) (work int64, ended bool)
+	// patience is how many rounds in a row may fail before more are not worth it.
+	patience() int
+}
 
 // Settings steer a [Search].
 type Settings struct {
@@ -40,20 +47,21 @@ type Settings struct {
 // A Search solves a problem in short steps, and has an answer after each. Its
 // state after a number of steps is the same for any number of threads.
 type Search struct {
-	problem  *Problem
-	settings Settings
-	run      runner
-	found    *pool
-	breeder  population
-	tree     *tree
+	problem   *Problem
+	settings  Settings
+	run       runner
+	found     *pool
+	heuristic heuristic
+	tree      *tree
 
 	bound int64
-	// work leaves out that of the breeder and the tree.
-	work int64
-	// starts counts the runs of Quick; improvedAt is the breeder's restart count
-	// when it last found a better order.
-	starts, improvedAt int
-	done, exhausted    bool
+	// Work is counted apart for the heuristic, the tree and all else.
+	heuristicWork, treeWork, work int64
+	// starts counts the runs of Quick, and idleRounds the heuristic's rounds
+	// that have ended since it last found a better order.
+	starts, idleRounds int
+	// exhausted is set once no order is left that the pool would accept.
+	done, exhausted bool
 }
 
 // NewSearch starts a search and finds a first answer. Once ctx is done, steps
@@ -61,7 +69,7 @@ type Search struct {
 func NewSearch(ctx context.Context, p *Problem, settings Settings) *Search {
 	s := &Search{
 		problem: p, settings: settings, run: runner{ctx, settings.Threads},
-		found: newPool(p, settings.Orders), breeder: population{problem: p, stream: settings.Stream},
+		found: newPool(p, settings.Orders), heuristic: &population{problem: p, stream: settings.Stream},
 	}
 	switch {
 	case settings.Strategy == Quick || settings.Strategy == Fast:
@@ -75,6 +83,9 @@ func NewSearch(ctx context.Context, p *Problem, settings Settings) *Search {
 		first, work := p.descend(p.bordaOrder(), s.run.stopped)
 		s.found.offer(first.order, first.cost)
 		s.work = work
+		if p.n > populationLimit {
+			s.heuristic = newAnnealing(p, settings.Stream)
+		}
 	}
 	bound, work := p.packingBound(s.run.stopped)
 	s.bound, s.work = bound, s.work+work
@@ -92,36 +103,41 @@ func (s *Search) Step() {
 		}
 		s.runQuick(starts)
 		s.done = s.starts >= fastStarts
-	case s.settings.Strategy == Memetic || s.problem.n > treeLimit:
-		s.breed()
-		s.done = s.Proven() || s.breeder.restarts-s.improvedAt > memeticRestarts
+	case s.settings.Strategy == Heuristic || s.problem.n > treeLimit:
+		s.improve()
+		s.done = s.Proven() || s.idleRounds > s.heuristic.patience()
 	case s.tree == nil:
 		s.tree = newTree(s.problem, s.found.orders[0], s.bound)
-	case float64(s.breeder.work) < s.breedingShare()*float64(s.tree.work):
-		s.breed()
+	case float64(s.heuristicWork) < s.heuristicShare()*float64(s.treeWork):
+		s.improve()
 	default:
 		s.work += s.found.addNeighbours(s.run.stopped)
-		s.tree.grow(s.found, &s.run)
+		s.treeWork += s.tree.grow(s.found, &s.run)
 		s.bound = min(s.tree.bound(), s.found.cost)
 		s.exhausted = len(s.tree.open) == 0
 		s.done = s.exhausted
 	}
 }
 
-// breedingShare returns how much work the heuristic gets for each unit that the
+// heuristicShare returns how much work the heuristic gets for each unit that the
 // tree gets: more when a proof is far off, and less when it has stopped finding.
-func (s *Search) breedingShare() float64 {
+func (s *Search) heuristicShare() float64 {
 	share := 0.25
 	if gap := s.found.cost - s.bound; s.problem.n > 60 && gap > s.found.cost/100 {
-		share = float64(s.problem.n) / 100
+		share = min(float64(s.problem.n)/100, 3)
 	}
-	return share / float64(1+s.breeder.restarts-s.improvedAt)
+	return share / float64(1+s.idleRounds)
 }
 
-func (s *Search) breed() {
+func (s *Search) improve() {
 	before := s.found.cost
-	if s.breeder.breed(s.found, &s.run); s.found.cost < before {
-		s.improvedAt = s.breeder.restarts
+	work, ended := s.heuristic.improve(s.found, &s.run)
+	s.heuristicWork += work
+	if s.found.cost < before {
+		s.idleRounds = 0
+	}
+	if ended {
+		s.idleRounds++
 	}
 }
 
@@ -141,12 +157,7 @@ func (s *Search) runQuick(starts []rank.Ordering) {
 func (s *Search) Done() bool { return s.done }
 
 // Work returns the elementary steps taken so far, each about a nanosecond.
-func (s *Search) Work() int64 {
-	if s.tree == nil {
-		return s.work + s.breeder.work
-	}
-	return s.work + s.breeder.work + s.tree.work
-}
+func (s *Search) Work() int64 { return s.heuristicWork + s.treeWork + s.work }
 
 // Orders returns the best orders found, which are equally good.
 func (s *Search) Orders() []rank.Ordering { return s.found.orders }

@@ -13,9 +13,12 @@ const (
 	treeLimit = 1000
 	// openPairs limits memory: once the open nodes times the pairs exceed it,
 	// the search goes depth first and not to the lowest bound.
-	openPairs = 4 << 20
-	// widestRound is the most nodes solved side by side.
-	widestRound = 64
+	openPairs = 8 << 20
+	// stateBytes is the most memory for the saved states of open nodes.
+	stateBytes = 200 << 20
+	// A round solves nodes with about roundPairs pairs in all, side by side.
+	roundPairs                  = 1 << 19
+	narrowestRound, widestRound = 3, 64
 	// visitWork is the work after which a node is put back, so that limits and
 	// progress are looked at often.
 	visitWork = 30_000_000
@@ -44,7 +47,6 @@ type tree struct {
 	// open has the next node last.
 	open    []*node
 	workers []*relaxation
-	work    int64
 }
 
 // A visit is what solving a node gave.
@@ -60,7 +62,7 @@ func newTree(p *Problem, good rank.Ordering, bound int64) *tree {
 	return &tree{model: m, open: []*node{root}, workers: make([]*relaxation, widestRound)}
 }
 
-// bound returns the least cost of any order in an open node.
+// bound returns a lower bound on the cost of the orders in the open nodes.
 func (t *tree) bound() int64 {
 	if len(t.open) == 0 {
 		return math.MaxInt64
@@ -70,10 +72,10 @@ func (t *tree) bound() int64 {
 }
 
 // grow solves one round of nodes, all against the cutoff at its start.
-func (t *tree) grow(found *pool, run *runner) {
+func (t *tree) grow(found *pool, run *runner) (work int64) {
 	cutoff := found.cutoff() * t.stride
 	t.open = slices.DeleteFunc(t.open, func(n *node) bool { return n.bound > cutoff })
-	width := min(len(t.open), widestRound, max(2, openPairs/32/len(t.costs)))
+	width := min(len(t.open), widestRound, max(narrowestRound, roundPairs/len(t.costs)))
 	round := slices.Clone(t.open[len(t.open)-width:])
 	t.open = slices.Delete(t.open, len(t.open)-width, len(t.open))
 	visits := make([]visit, width)
@@ -84,7 +86,7 @@ func (t *tree) grow(found *pool, run *runner) {
 		visits[i] = t.workers[worker].visit(round[i], cutoff, run.stopped)
 	})
 	for _, v := range visits {
-		t.work += v.work
+		work += v.work
 		t.open = append(t.open, v.children...)
 		for _, c := range v.found {
 			found.offer(c.order, c.cost)
@@ -92,6 +94,23 @@ func (t *tree) grow(found *pool, run *runner) {
 	}
 	if len(t.open)*len(t.costs) < openPairs {
 		slices.SortStableFunc(t.open, func(a, b *node) int { return cmp.Compare(b.bound, a.bound) })
+	}
+	t.shareStates()
+	return work
+}
+
+// shareStates makes the nodes that will wait longest share one saved state, if
+// their own take too much memory. Any state is a valid start for any node.
+func (t *tree) shareStates() {
+	var last *state
+	size := 0
+	for _, n := range slices.Backward(t.open) {
+		if size > stateBytes {
+			n.start = last
+		} else if n.start != last {
+			last = n.start
+			size += 4*len(last.centre) + 24*len(last.cuts)
+		}
 	}
 }
 
