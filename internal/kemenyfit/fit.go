@@ -26,6 +26,7 @@ func Fit(ctx context.Context, data *rank.Data, options consensus.Options) (*mode
 		Notes:      []string{"The Kemeny consensus is not a probability model, so it has no likelihood and no criteria."},
 	}
 	fit.Exact = &s.Exact
+	fit.Disagreements, fit.LowerBound, fit.Tau = models.Some(s.Disagreements), models.Some(s.LowerBound), models.Some(s.Tau)
 	if len(s.unplaced) > 0 {
 		fit.Notes = append(fit.Notes, "Undetermined items are listed last.")
 	}
