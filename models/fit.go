@@ -24,6 +24,7 @@ type Fit struct {
 	Approximate bool `json:"approximate,omitempty"`
 	PosteriorFit
 	OptimumFit
+	CovariateFit
 	// Components are sorted by falling weight.
 	Components []Component `json:"components"`
 	// Shared holds the parameters that belong to no cluster.

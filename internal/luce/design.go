@@ -87,3 +87,16 @@ func (c *Compiler) Term(data *rank.Data, i int) (Term, error) {
 	c.steps += term.size()
 	return term, nil
 }
+
+// Terms returns a term for each observation, for models in which each has its own worths.
+func Terms(data *rank.Data) ([]Term, error) {
+	terms := make([]Term, len(data.Observations))
+	var compiler Compiler
+	for i := range terms {
+		var err error
+		if terms[i], err = compiler.Term(data, i); err != nil {
+			return nil, err
+		}
+	}
+	return terms, nil
+}

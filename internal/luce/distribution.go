@@ -66,12 +66,12 @@ func (d *Distribution) LogStage(placed uint64, item int) float64 {
 var scratches = sync.Pool{New: func() any { return new(Scratch) }}
 
 // LogMarginal implements [models.Marginal] for all observations but gaps and
-// pairs that leave too many rankings open.
+// pairs, whose lattices are worth building only for a [Design].
 func (d *Distribution) LogMarginal(o *rank.Observation) (float64, bool) {
 	worths := d.point.Values
 	switch {
-	case !o.Consistent():
-		return math.Inf(-1), true
+	case o.Kind() == rank.Gaps || o.Kind() == rank.Pairs:
+		return 0, false
 	case o.Kind() == rank.TopK:
 		rest := 1.0
 		for _, item := range o.Listed() {
@@ -83,10 +83,7 @@ func (d *Distribution) LogMarginal(o *rank.Observation) (float64, bool) {
 	case IsList(o):
 		return LogOrder(o.Listed(), 0, worths), true
 	}
-	term, err := NewTerm(o)
-	if err != nil {
-		return 0, false
-	}
+	term := groupsTerm(o)
 	scratch := scratches.Get().(*Scratch)
 	defer scratches.Put(scratch)
 	return term.LogLikelihood(worths, scratch), true

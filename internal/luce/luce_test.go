@@ -73,8 +73,8 @@ func TestLikelihoodsMatchEnumeration(t *testing.T) {
 				tally.LogLikelihoods(worths, logs)
 				tally.Likelihoods(worths, linear)
 				for i := range want {
-					marginal, _ := NewDistribution(worths).LogMarginal(&data.Observations[i])
-					if !near(logs[i], want[i], 1e-11) || !near(marginal, want[i], 1e-11) || math.Abs(linear[i]-math.Exp(want[i])) > 1e-9*linear[i]+1e-300 {
+					marginal, ok := NewDistribution(worths).LogMarginal(&data.Observations[i])
+					if !near(logs[i], want[i], 1e-11) || ok && !near(marginal, want[i], 1e-11) || math.Abs(linear[i]-math.Exp(want[i])) > 1e-9*linear[i]+1e-300 {
 						t.Errorf("%s, spread %v, %v: got %v, %v and log %v, want %v", name, spread, data.Observations[i].Kind(), logs[i], marginal, linear[i], want[i])
 					}
 				}

@@ -75,11 +75,15 @@ func NewTerm(o *rank.Observation) (Term, error) {
 	case rank.Pairs:
 		return pairsTerm(o)
 	}
+	return groupsTerm(o), nil
+}
+
+func groupsTerm(o *rank.Observation) Term {
 	groups := slices.Collect(o.Groups())
 	if o.Kind() == rank.TopK {
 		groups = append(groups, o.Unlisted())
 	}
-	return Term{groups: groups}, nil
+	return Term{groups: groups}
 }
 
 func gapsTerm(o *rank.Observation) (Term, error) {

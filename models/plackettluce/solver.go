@@ -152,10 +152,7 @@ func (s *solver) Decode(logs []float64) []float64 {
 // Information adds curvature in the directions that change no reported worth: the
 // common scale, and the worths that have vanished. The matrix can then be inverted.
 func (s *solver) Information(mass []float64, p models.Point) [][]float64 {
-	information := make([][]float64, len(p.Values))
-	for i := range information {
-		information[i] = make([]float64, len(p.Values))
-	}
+	information := luce.Square(len(p.Values))
 	luce.Information(information, p.Values, s.objective(mass).slopes)
 	trace := 1.0
 	for i, row := range information {
