@@ -140,13 +140,13 @@ func jsonFlag() cli.Flag {
 }
 
 func seedFlag() cli.Flag {
-	return &cli.Uint64Flag{Name: "seed", Value: 1, Usage: "seed of the random numbers"}
+	return &cli.Uint64Flag{Name: "seed", Value: 1, Usage: "the `SEED` of the random numbers"}
 }
 
 func threadsFlag() cli.Flag {
 	return &cli.IntFlag{
 		Name: "threads", Value: runtime.GOMAXPROCS(0), DefaultText: "all cores",
-		Usage: "how many cores to use; results do not depend on it",
+		Usage: "the `NUMBER` of cores to use; results do not depend on it",
 		Action: func(_ *cli.Context, threads int) error {
 			if threads < 1 {
 				return usageErrorf("--threads is %d, but must be at least 1", threads)

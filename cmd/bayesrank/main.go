@@ -33,7 +33,7 @@ var commands []*cli.Command
 func register(command *cli.Command, examples ...string) {
 	command.HideHelpCommand = true
 	command.OnUsageError = flagError
-	command.CustomHelpTemplate = cli.CommandHelpTemplate + "\nEXAMPLES:\n   " + strings.Join(examples, "\n   ") + "\n"
+	command.CustomHelpTemplate = strings.TrimRight(cli.CommandHelpTemplate, "\n") + "\nEXAMPLES:\n   " + strings.Join(examples, "\n   ") + "\n"
 	commands = append(commands, command)
 	slices.SortFunc(commands, func(a, b *cli.Command) int { return strings.Compare(a.Name, b.Name) })
 }

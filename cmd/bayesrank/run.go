@@ -43,7 +43,7 @@ func init() {
 func planFlags() []cli.Flag {
 	return append([]cli.Flag{
 		&cli.StringFlag{Name: "out", Usage: "the results `FOLDER`", DefaultText: "results/<name of the file>"},
-		&cli.Uint64Flag{Name: "seed", Usage: "seed of the random numbers", DefaultText: "the run file's, or 1"},
+		&cli.Uint64Flag{Name: "seed", Usage: "the `SEED` of the random numbers", DefaultText: "the run file's, or 1"},
 		&cli.DurationFlag{Name: "checkpoint-every", Value: runner.DefaultCheckpointEvery, Usage: "the `TIME` between saves of a chain"},
 	}, dataFlags()...)
 }

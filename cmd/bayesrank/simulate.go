@@ -27,12 +27,12 @@ func init() {
 		Flags: []cli.Flag{
 			&cli.StringFlag{Name: "model", Usage: "any `MODEL` of a run file", DefaultText: "mallows"},
 			&cli.StringFlag{Name: "distance", Usage: "the `DISTANCE` of a Mallows model", DefaultText: "footrule"},
-			&cli.StringFlag{Name: "items", Usage: "their `NUMBER`, or their names as A,B,C"},
-			&cli.StringFlag{Name: "assessors", Usage: "their `NUMBER`", DefaultText: "100"},
+			&cli.StringFlag{Name: "items", Usage: "the `NUMBER` of items, or their names as A,B,C"},
+			&cli.StringFlag{Name: "assessors", Usage: "the `NUMBER` of rankings to draw", DefaultText: "100"},
 			&cli.StringFlag{Name: "top", Usage: "assessors rank only their best `K` items"},
 			&cli.StringFlag{Name: "groups", Usage: "the `SIZES` of tied groups below the top, such as 6,6"},
 			&cli.StringFlag{Name: "weights", Usage: "the `SHARES` of a mixture's clusters, such as 0.7,0.3"},
-			&cli.StringFlag{Name: "seed", Usage: "`SEED` of the random numbers", DefaultText: "1"},
+			&cli.StringFlag{Name: "seed", Usage: "the `SEED` of the random numbers", DefaultText: "1"},
 			&cli.StringFlag{Name: "out", Usage: "write the rankings to this `FILE`", DefaultText: "standard output"},
 			&cli.StringFlag{Name: "truth", Usage: "write each row's true cluster to this `FILE`"},
 			&cli.StringSliceFlag{Name: "consensus", Category: cluster, Usage: "the items, best first, as `C,A,B`", DefaultText: "in order for the first cluster, shuffled for others"},
@@ -198,8 +198,12 @@ func describeSurvey(w io.Writer, survey *simulation.Survey, path string) {
 	fmt.Fprintf(w, "Wrote %s of %d items to %s.\n", terminal.Count(survey.Assessors, "ranking"), len(survey.Items), terminal.Clean(path))
 	table := terminal.NewTable("Cluster", "Share", "Consensus").Align(terminal.Prose, 2)
 	for k, cluster := range survey.Clusters {
-		order := strings.Join(cluster.Point().Consensus.Names(survey.Items), " > ")
-		table.Row(fmt.Sprint(k+1), terminal.Percent(survey.Weights[k]), terminal.Shorten(order, 80))
+		const mostNames = 10
+		names := cluster.Point().Consensus.Names(survey.Items)
+		if len(names) > mostNames {
+			names = append(names[:mostNames], "...")
+		}
+		table.Row(fmt.Sprint(k+1), terminal.Percent(survey.Weights[k]), strings.Join(names, " > "))
 	}
 	table.Write(w)
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/bayesrank/bayesrank/internal/settings"
 	"github.com/bayesrank/bayesrank/models"
+	"github.com/bayesrank/bayesrank/models/mle"
 	"github.com/bayesrank/bayesrank/rank"
 )
 
@@ -23,6 +24,11 @@ const (
 var table = []Model{
 	{"mallows", []string{MCMC, MLE}, readMallows, "The larger alpha is, the more closely assessors follow the consensus; theta is alpha per item."},
 	{"plackett-luce", []string{MCMC, MLE}, readPlackettLuce, "An item's worth is its chance of being ranked first."},
+	{"weighted-kendall", []string{MLE, MCMC}, readWeightedKendall, "The larger w[j] is, the rarer a swap of ranks j and j+1."},
+	{"phi-component", []string{MLE, MCMC}, readPhiComponent, stageGuide},
+	{"indicator", []string{MLE}, readIndicator, stageGuide},
+	{"cyclic", []string{MLE}, readCyclic, "The larger theta[j] is, the less often rank j is exchanged with a later one."},
+	{"multistage", []string{MLE}, readMultistage, "p_best[j] is the chance that the choice at stage j is the best one left."},
 	{"kemeny", []string{MLE}, readKemeny, ""},
 }
 
@@ -55,6 +61,13 @@ type Recipe struct {
 	SimulationWarning func(items int) string
 }
 
+// recipeOf makes the recipe of a family that needs only the number of items and its options.
+func recipeOf[F models.Family, O any](variant string, construct func(items int, options O) (F, error), options O) Recipe {
+	return Recipe{Variant: variant, Family: func(_ context.Context, p Problem) (models.Family, error) {
+		return construct(len(p.Items), options)
+	}}
+}
+
 // A Problem is what a recipe is applied to.
 type Problem struct {
 	Items []string
@@ -62,6 +75,9 @@ type Problem struct {
 	Data    *rank.Data
 	Seed    uint64
 	Threads int
+	// Search has, for a [Recipe.Fit] that comes with a Family, all that the shared
+	// EM loop would have been given.
+	Search mle.Settings
 }
 
 // Models returns the table.

@@ -15,7 +15,7 @@ import (
 func readMallows(fit *settings.Table, method string) Recipe {
 	options := mallows.Options{Distance: readDistance(fit)}
 	options.Partition.Method = partition.Method(fit.Choice("partition", settings.Auto, "exact", "importance", "asymptotic"))
-	options.Partition.Samples = fit.Int("partition_samples", 0, 1, 1e8)
+	options.Partition.Samples = fit.Int("partition_samples", 0, 256, 1e7)
 	if method == MCMC {
 		prior, mcmc := fit.Table("prior"), fit.Table("mcmc")
 		options.AlphaShape = prior.Positive("alpha_shape", 1)

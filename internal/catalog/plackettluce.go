@@ -1,10 +1,7 @@
 package catalog
 
 import (
-	"context"
-
 	"github.com/bayesrank/bayesrank/internal/settings"
-	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/models/plackettluce"
 )
 
@@ -17,7 +14,5 @@ func readPlackettLuce(fit *settings.Table, method string) Recipe {
 		options.WorthRate = prior.Positive("worth_rate", 0.001)
 		options.Concentration = prior.Positive("concentration", 1)
 	}
-	return Recipe{Family: func(_ context.Context, p Problem) (models.Family, error) {
-		return plackettluce.New(len(p.Items), options)
-	}}
+	return recipeOf("", plackettluce.New, options)
 }

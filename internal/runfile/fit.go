@@ -72,7 +72,7 @@ func (f *Fit) readKeys(model catalog.Model, root *settings.Table) {
 		f.readSampling(methodKeys)
 	}
 	f.Recipe = model.Read(f.Table, f.Method)
-	if f.Method == catalog.MLE && f.Recipe.Fit == nil {
+	if f.Method == catalog.MLE && f.Recipe.Family != nil {
 		f.readSearch(methodKeys)
 	}
 }

@@ -176,24 +176,25 @@ func (p *Plan) planSampling(ctx context.Context, jobs []*job) error {
 
 func (p *Plan) planOptimizing(jobs []*job, fixed []models.Point) error {
 	for _, j := range jobs {
-		if own := j.fit.Recipe.Fit; own != nil {
-			j.optimize = func(ctx context.Context, _ func(int, int)) (*models.Fit, error) {
-				return own(ctx, p.problem(), j.clusters)
+		problem, optimize := p.problem(), j.fit.Recipe.Fit
+		problem.Search = j.fit.Search
+		problem.Search.Clusters, problem.Search.Fixed = j.clusters, fixed
+		problem.Search.Seed, problem.Search.Threads = problem.Seed, problem.Threads
+		if optimize == nil {
+			family, ok := j.family.(models.Maximizer)
+			if !ok {
+				return errors.New(`with these settings the model has no solver; set method = "mcmc"`)
 			}
-			continue
-		}
-		family, ok := j.family.(models.Maximizer)
-		if !ok {
-			return errors.New(`with these settings the model has no solver; set method = "mcmc"`)
-		}
-		settings := j.fit.Search
-		settings.Clusters, settings.Fixed, settings.Seed, settings.Threads = j.clusters, fixed, p.file.Seed, p.options.Threads
-		if err := mle.Check(family, p.input.Data, settings); err != nil {
-			return err
+			if err := mle.Check(family, problem.Data, problem.Search); err != nil {
+				return err
+			}
+			optimize = func(ctx context.Context, problem catalog.Problem, _ int) (*models.Fit, error) {
+				return mle.Fit(ctx, family, problem.Data, problem.Search)
+			}
 		}
 		j.optimize = func(ctx context.Context, progress func(int, int)) (*models.Fit, error) {
-			settings.Progress = progress
-			return mle.Fit(ctx, family, p.input.Data, settings)
+			problem.Search.Progress = progress
+			return optimize(ctx, problem, j.clusters)
 		}
 	}
 	return nil

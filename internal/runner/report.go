@@ -3,9 +3,16 @@ package runner
 import (
 	"context"
 
+	"github.com/bayesrank/bayesrank/internal/report"
 	"github.com/bayesrank/bayesrank/internal/results"
+	"github.com/bayesrank/bayesrank/internal/store"
 )
 
+// writeReport adds the page and its plots. If it fails, the results are still worth publishing.
 func writeReport(ctx context.Context, folder *results.Folder, e *edition) (err error) {
-	return nil
+	defer recoverInto(&err)
+	return report.Write(ctx, folder, func(name string, content []byte) error {
+		e.add(name, store.Content(content))
+		return e.err
+	})
 }
