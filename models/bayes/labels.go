@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bayesrank/bayesrank/internal/logsum"
+	"github.com/bayesrank/bayesrank/internal/vector"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/random"
 	"github.com/bayesrank/bayesrank/sampler"
@@ -33,8 +33,12 @@ type labels struct {
 	chosen  []int32
 }
 
-// maxLinearItems keeps 1/n! far above the smallest safe likelihood.
-const maxLinearItems = 50
+const (
+	// tinyLikelihood leaves room below it for the clusters that fit worse.
+	tinyLikelihood = 1e-200
+	// maxLinearItems keeps 1/n! far above that.
+	maxLinearItems = 80
+)
 
 func newLabels(clusters []models.Cluster, count []float64, items int) *labels {
 	l := &labels{clusters: clusters, count: count, linear: items <= maxLinearItems}
@@ -61,9 +65,7 @@ func (l *labels) evaluate(weights []float64) {
 				continue
 			}
 			cluster.LogLikelihoods(l.own[k])
-			for i, logLikelihood := range l.own[k] {
-				l.own[k][i] = math.Exp(logLikelihood)
-			}
+			vector.Exp(l.own[k])
 		}
 		if l.addUp(weights); !underflows(l.total) {
 			return
@@ -75,7 +77,7 @@ func (l *labels) evaluate(weights []float64) {
 
 func underflows(totals []float64) bool {
 	for _, total := range totals {
-		if !(total > logsum.Tiny) {
+		if !(total > tinyLikelihood) {
 			return true
 		}
 	}
@@ -93,9 +95,8 @@ func (l *labels) rescale() {
 		}
 	}
 	for _, own := range l.own {
-		for i, logLikelihood := range own {
-			own[i] = math.Exp(logLikelihood - l.logScale[i])
-		}
+		floats.Sub(own, l.logScale)
+		vector.Exp(own)
 	}
 }
 
@@ -112,7 +113,8 @@ func (l *labels) share(weights []float64, k, i int) float64 {
 }
 
 func (l *labels) logLikelihood() float64 {
-	sum := logsum.Weighted(l.total, l.count)
+	clear(l.scratch)
+	sum := vector.SumLogs(l.count, l.total, l.scratch)
 	if l.rescaled {
 		sum += floats.Dot(l.logScale, l.count)
 	}

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/bayesrank/bayesrank/internal/logsum"
 	"github.com/bayesrank/bayesrank/random"
 	"github.com/bayesrank/bayesrank/sampler"
 )
@@ -154,10 +153,11 @@ func (m *mixture) lossWithout(k int) float64 {
 	}
 	overlap[k] = -1
 	heir := slices.Index(overlap, slices.Max(overlap))
+	loss := 0.0
 	for i, total := range l.total {
-		l.scratch[i] = max(1+m.weights[k]*(l.own[heir][i]-l.own[k][i])/total, 1e-16)
+		loss -= l.count[i] * math.Log(max(1+m.weights[k]*(l.own[heir][i]-l.own[k][i])/total, 1e-16))
 	}
-	return -logsum.Weighted(l.scratch, l.count)
+	return loss
 }
 
 func (e exchange) apply(p position) position {

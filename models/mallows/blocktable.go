@@ -5,7 +5,6 @@ import (
 	"math/bits"
 	"sync"
 
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/bayesrank/bayesrank/rank"
@@ -27,23 +26,18 @@ type blockTable struct {
 }
 
 type panel struct {
-	fit         sync.Once
-	polynomials []polynomial
+	fit sync.Once
+	// rows has a row of cases for each power, rising, and one of their least costs.
+	rows []float64
 }
 
-// A polynomial has its coefficients in rising order, and fills one cache line.
-type polynomial [8]float64
-
-func (p *polynomial) at(t float64) float64 {
-	square := t * t
-	low := p[0] + p[1]*t + (p[2]+p[3]*t)*square
-	high := p[4] + p[5]*t + (p[6]+p[7]*t)*square
-	return low + high*(square*square)
-}
+// terms has a number for each row of a panel.
+type terms [nodes + 1]float64
 
 const (
-	// panelWidth, in log θ, gives about nine digits.
-	panelWidth = 0.25
+	// That many nodes on a panel that wide in log θ give about eight digits.
+	nodes      = 6
+	panelWidth = 0.125
 	// Above saturatedTheta only the cheapest matchings count.
 	saturatedTheta = 45
 
@@ -107,10 +101,6 @@ func setBits(set uint32, dst []int) []int {
 	return dst
 }
 
-func (t *blockTable) caseOf(sources uint32) int32 {
-	return t.caseBase[sources>>t.lowBits] + t.caseStep[sources&(1<<t.lowBits-1)]
-}
-
 // solve works out the matchings of every case at θ, in the order of their numbers.
 func (t *blockTable) solve(w *workspace, theta float64, visit func(c int, least, logExcess float64)) {
 	_, allAtOnce := t.family.distance.(rank.Spearman)
@@ -131,53 +121,50 @@ func (t *blockTable) solve(w *workspace, theta float64, visit func(c int, least,
 	}
 }
 
-// locate returns the panel for θ, and θ's place on it, from −1 to 1.
-func (t *blockTable) locate(theta float64) (index int, place float64) {
+// locate returns the panel for θ, and the factors that combine its rows into the
+// log of each case's sum.
+func (t *blockTable) locate(theta float64) (index int, factors terms) {
 	x := math.Log1p(min(theta, saturatedTheta)/t.offset) / panelWidth
-	return int(x), 2*(x-math.Floor(x)) - 1
+	factors[0], factors[nodes] = 1, -theta
+	for power, place := 1, 2*(x-math.Floor(x))-1; power < nodes; power++ {
+		factors[power] = factors[power-1] * place
+	}
+	return int(x), factors
 }
 
-// panel returns the polynomials of the log excess, by case.
-func (t *blockTable) panel(index int) []polynomial {
-	p := &t.panels[index]
+// rows returns the rows of a panel, which interpolate at its Chebyshev nodes.
+func (t *blockTable) rows(index int) []float64 {
+	p, cases := &t.panels[index], len(t.least)
 	p.fit.Do(func() {
-		w, interpolation := newWorkspace(t.family), interpolationMatrix()
-		p.polynomials = make([]polynomial, len(t.least))
-		for node := range len(polynomial{}) {
+		w := newWorkspace(t.family)
+		p.rows = append(make([]float64, nodes*cases, len(terms{})*cases), t.least...)
+		for node := range nodes {
 			theta := t.offset * math.Expm1(panelWidth*(float64(index)+(chebyshevNode(node)+1)/2))
-			basis := mat.Col(nil, node, interpolation)
+			basis := lagrangeBasis(node)
 			t.solve(w, theta, func(c int, _, logExcess float64) {
 				for power, coefficient := range basis {
-					p.polynomials[c][power] += coefficient * logExcess
+					p.rows[power*cases+c] += coefficient * logExcess
 				}
 			})
 		}
 	})
-	return p.polynomials
+	return p.rows
 }
 
-func chebyshevNode(node int) float64 {
-	return math.Cos(math.Pi * (float64(node) + 0.5) / float64(len(polynomial{})))
-}
+func chebyshevNode(node int) float64 { return math.Cos(math.Pi * (float64(node) + 0.5) / nodes) }
 
-// interpolationMatrix takes values at the Chebyshev nodes to coefficients.
-var interpolationMatrix = sync.OnceValue(func() *mat.Dense {
-	const size = len(polynomial{})
-	matrix := mat.NewDense(size, size, nil)
-	for node := range size {
-		// The polynomial that is one at this node and zero at the others.
-		basis := polynomial{1}
-		for other := range size {
-			if other == node {
-				continue
-			}
-			root, scale := chebyshevNode(other), chebyshevNode(node)-chebyshevNode(other)
-			for power := size - 1; power > 0; power-- {
-				basis[power] = (basis[power-1] - root*basis[power]) / scale
-			}
-			basis[0] *= -root / scale
+// lagrangeBasis returns the polynomial that is one at a node and zero at the others.
+func lagrangeBasis(node int) [nodes]float64 {
+	basis := [nodes]float64{1}
+	for other := range nodes {
+		if other == node {
+			continue
 		}
-		matrix.SetCol(node, basis[:])
+		root, scale := chebyshevNode(other), chebyshevNode(node)-chebyshevNode(other)
+		for power := nodes - 1; power > 0; power-- {
+			basis[power] = (basis[power-1] - root*basis[power]) / scale
+		}
+		basis[0] *= -root / scale
 	}
-	return matrix
-})
+	return basis
+}

@@ -106,7 +106,7 @@ func (c *cluster) Assign(mass []float64) {
 		change := mass[i] - old
 		c.mass[i], c.summedSize = mass[i], c.summedSize+change
 		if !c.enumerated[i] {
-			c.tally.adjust(&c.data.Observations[i], change)
+			c.tally.adjust(c.plan, i, change)
 		}
 		for _, layer := range c.layers {
 			c.factorMass[layer[i]] += change
@@ -145,10 +145,6 @@ func (c *cluster) LogProbability(r rank.Ranking) float64 {
 
 func (c *cluster) LogLikelihoods(dst []float64) {
 	c.collapsed.standing().logLikelihoods(c.centre, c.theta, dst)
-}
-
-func (c *cluster) Likelihoods(dst []float64) {
-	c.collapsed.standing().likelihoods(c.centre, c.theta, dst)
 }
 
 // Centred implements [models.CentredCluster].

@@ -1,9 +1,7 @@
 package mallows
 
 import (
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/bayesrank/bayesrank/internal/logsum"
+	"github.com/bayesrank/bayesrank/internal/vector"
 	"github.com/bayesrank/bayesrank/proposals"
 	"github.com/bayesrank/bayesrank/random"
 	"github.com/bayesrank/bayesrank/rank"
@@ -19,7 +17,6 @@ type collapsedMoves struct {
 	// current belongs to the cluster's parameters, proposed to the last move judged.
 	current, proposed *scores
 	proposedOwn       []float64
-	totals            []float64
 	candidate         rank.Ranking
 
 	count, others, own           []float64
@@ -42,7 +39,7 @@ func newCollapsedMoves(c *cluster) *collapsedMoves {
 func (m *collapsedMoves) standing() *scores {
 	if m.current == nil {
 		m.current, m.proposed = m.newScores(m.workspace, m.factors), m.newScores(m.workspace, m.factors)
-		m.proposedOwn, m.totals = make([]float64, len(m.mass)), make([]float64, len(m.mass))
+		m.proposedOwn = make([]float64, len(m.mass))
 	}
 	return m.current
 }
@@ -51,17 +48,14 @@ func (m *collapsedMoves) standing() *scores {
 func (c *cluster) StepCollapsed(rng *random.Stream, tuning bool, count, others, own []float64) {
 	m := c.collapsed
 	m.count, m.others, m.own = count, others, own
-	m.logTarget = m.judge(own)
+	m.logTarget = vector.SumLogs(count, others, own)
 	m.kernels.Step(rng, tuning)
 }
 
-func (m *collapsedMoves) judge(own []float64) float64 {
-	return logsum.Weighted(floats.AddTo(m.totals, m.others, own), m.count)
-}
-
 func (m *collapsedMoves) logRatio(s *scores, centre rank.Ranking, theta float64) float64 {
-	s.likelihoods(centre, theta, m.proposedOwn)
-	m.proposedLogTarget = m.judge(m.proposedOwn)
+	s.logLikelihoods(centre, theta, m.proposedOwn)
+	vector.Exp(m.proposedOwn)
+	m.proposedLogTarget = vector.SumLogs(m.count, m.others, m.proposedOwn)
 	return m.proposedLogTarget - m.logTarget
 }
 

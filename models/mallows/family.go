@@ -96,6 +96,8 @@ func (o Options) check(items int) error {
 	switch {
 	case items < 2:
 		return fmt.Errorf("a ranking needs at least 2 items, but there are %d", items)
+	case items > math.MaxUint16:
+		return fmt.Errorf("the model is limited to %d items, but there are %d", math.MaxUint16, items)
 	case !positive(o.AlphaShape) || !positive(o.AlphaRate):
 		return fmt.Errorf("alpha_shape and alpha_rate are %v and %v, but must be positive numbers", o.AlphaShape, o.AlphaRate)
 	case !slices.Contains([]string{auto, leapAndShift, swap, reinsertion}, o.Proposal):

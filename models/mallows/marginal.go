@@ -156,12 +156,6 @@ func (w *workspace) logWeight(o *rank.Observation, centre rank.Ranking, theta fl
 func (w *workspace) statedDistance(o *rank.Observation, centre rank.Ranking) float64 {
 	f, listed := w.family, o.Listed()
 	switch {
-	case f.gapCost != nil && o.Kind() <= rank.TopK:
-		sum, costs := 0.0, f.gapCost
-		for position, item := range listed {
-			sum += costs[f.items+position-centre[item]]
-		}
-		return sum
 	case f.gapCost != nil:
 		sum := 0.0
 		for item, position := range stated(o) {

@@ -154,4 +154,6 @@ func (s *solver) Inspect(_ []float64, p models.Point) (findings models.Findings)
 }
 
 // Review implements [models.Reviewer].
-func (s *solver) Review(fit *models.Fit, data *rank.Data) { (&plan{family: s.family}).Review(fit, data) }
+func (s *solver) Review(fit *models.Fit, data *rank.Data) {
+	(&plan{family: s.family}).Review(fit, data)
+}

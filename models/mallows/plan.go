@@ -28,8 +28,16 @@ type plan struct {
 	layers  [][]int32
 	factors int
 
-	columns func() [][]uint16
+	// placed lists the stated positions of all observations, under a position
+	// distance; those of observation i end at placedEnd[i+1].
+	placed    []placement
+	placedEnd []int
+	columns   func() [][]uint16
 }
+
+type placement struct{ item, position uint16 }
+
+func (p *plan) placements(i int) []placement { return p.placed[p.placedEnd[i]:p.placedEnd[i+1]] }
 
 // A factorGroup is a list of factors that are computed in the same way.
 type factorGroup interface {
@@ -167,8 +175,23 @@ func (b *planBuilder) finish() *plan {
 		}
 	}
 	b.groups = slices.DeleteFunc(b.groups, func(g factorGroup) bool { return g.size() == 0 })
+	if _, byPosition := b.family.distance.(rank.PositionDistance); byPosition {
+		b.listPlacements()
+	}
 	b.columns = sync.OnceValue(b.plan.buildColumns)
 	return b.plan
+}
+
+func (p *plan) listPlacements() {
+	p.placedEnd = make([]int, len(p.enumerated)+1)
+	for i, enumerated := range p.enumerated {
+		if !enumerated {
+			for item, position := range stated(&p.data.Observations[i]) {
+				p.placed = append(p.placed, placement{uint16(item), uint16(position)})
+			}
+		}
+		p.placedEnd[i+1] = len(p.placed)
+	}
 }
 
 // centreFree reports whether no factor depends on the consensus.

@@ -1,7 +1,6 @@
 package mallows
 
 import (
-	"math"
 	"slices"
 
 	"github.com/bayesrank/bayesrank/models"
@@ -20,17 +19,13 @@ type scores struct {
 	distances []float64
 
 	logFactors []float64
-	// expFactors[j] is exp(expArguments[j]), kept since most factors survive a move.
-	expFactors, expArguments []float64
-	powers                   []float64
 }
 
 func (p *plan) newScores(w *workspace, factors evaluators) *scores {
 	return &scores{
 		plan: p, workspace: w, factors: factors,
 		centre: make(rank.Ranking, p.family.items), distances: make([]float64, len(p.data.Observations)),
-		logFactors: make([]float64, p.factors+1), expArguments: make([]float64, p.factors+1),
-		expFactors: slices.Repeat([]float64{1}, p.factors+1),
+		logFactors: make([]float64, p.factors+1),
 	}
 }
 
@@ -38,71 +33,46 @@ func (p *plan) newScores(w *workspace, factors evaluators) *scores {
 func (s *scores) update(centre rank.Ranking, theta float64) {
 	if !slices.Equal(s.centre, centre) {
 		copy(s.centre, centre)
-		for i := range s.distances {
-			if !s.enumerated[i] {
-				s.distances[i] = s.workspace.statedDistance(&s.data.Observations[i], centre)
-			}
-		}
+		s.measure()
 	}
 	for _, e := range s.factors {
 		e.each(centre, theta, s.logFactors[e.start:e.end])
 	}
 }
 
-func (s *scores) logLikelihoods(centre rank.Ranking, theta float64, dst []float64) {
-	s.update(centre, theta)
-	logZ := s.family.logZ.LogZ(theta)
-	for i, distance := range s.distances {
-		dst[i] = -theta*distance - logZ
-	}
-	for _, layer := range s.layers {
-		for i, factor := range layer {
-			dst[i] += s.logFactors[factor]
+func (s *scores) measure() {
+	centre, n := s.centre, s.family.items
+	for i := range s.distances {
+		if costs := s.family.gapCost; costs != nil {
+			sum := 0.0
+			for _, p := range s.placements(i) {
+				sum += costs[n+int(p.position)-centre[p.item]]
+			}
+			s.distances[i] = sum
+		} else if !s.enumerated[i] {
+			s.distances[i] = s.workspace.statedDistance(&s.data.Observations[i], centre)
 		}
 	}
 }
 
-func (s *scores) likelihoods(centre rank.Ranking, theta float64, dst []float64) {
-	longest, whole := s.family.longestDistance()
-	if !whole || longest > 4*len(dst) {
-		s.logLikelihoods(centre, theta, dst)
-		for i, logLikelihood := range dst {
-			dst[i] = math.Exp(logLikelihood)
+func (s *scores) logLikelihoods(centre rank.Ranking, theta float64, dst []float64) {
+	s.update(centre, theta)
+	logZ, factors, dst := s.family.logZ.LogZ(theta), s.logFactors, dst[:len(s.distances)]
+	if len(s.layers) == 0 {
+		for i, distance := range s.distances {
+			dst[i] = -theta*distance - logZ
 		}
 		return
 	}
-	s.update(centre, theta)
-	s.powers = append(s.powers[:0], math.Exp(-s.family.logZ.LogZ(theta)))
-	for q := math.Exp(-theta); len(s.powers) <= longest; {
-		s.powers = append(s.powers, flush(s.powers[len(s.powers)-1]*q))
-	}
-	for j, logFactor := range s.logFactors {
-		if logFactor != s.expArguments[j] {
-			s.expArguments[j], s.expFactors[j] = logFactor, math.Exp(logFactor)
-		}
-	}
-	powers, factors, dst := s.powers, s.expFactors, dst[:len(s.distances)]
+	first := s.layers[0][:len(dst)]
 	for i, distance := range s.distances {
-		dst[i] = powers[int(distance)]
+		dst[i] = factors[first[i]] - theta*distance - logZ
 	}
-	for _, layer := range s.layers {
+	for _, layer := range s.layers[1:] {
 		for i, factor := range layer[:len(dst)] {
-			dst[i] *= factors[factor]
+			dst[i] += factors[factor]
 		}
 	}
-}
-
-// longestDistance returns a bound on the distance, and whether it is always a whole number.
-func (f *Family) longestDistance() (longest int, whole bool) {
-	switch n := f.items; f.distance.(type) {
-	case rank.Hamming, rank.Cayley, rank.Ulam:
-		return n, true
-	case rank.Footrule, rank.Kendall:
-		return n * n / 2, true
-	case rank.Spearman:
-		return n * n * n / 3, true
-	}
-	return 0, false
 }
 
 // buildColumns lays the observations out by item. Under Kendall's distance a
@@ -118,8 +88,8 @@ func (p *plan) buildColumns() [][]uint16 {
 		switch o := &p.data.Observations[i]; {
 		case p.enumerated[i]:
 		case p.family.gapCost != nil:
-			for item, position := range stated(o) {
-				columns[item][i] = uint16(position)
+			for _, placed := range p.placements(i) {
+				columns[placed.item][i] = placed.position
 			}
 		default:
 			number := uint16(0)
@@ -142,9 +112,9 @@ func (s *scores) follow(from *scores, move proposals.Move) {
 		return
 	}
 	columns, distances := s.columns(), s.distances
-	copy(distances, from.distances)
 	propose(move, from.centre, s.centre)
 	if f.gapCost == nil {
+		copy(distances, from.distances)
 		reversedPairs(move, from.centre, w.ranking, func(risen, fallen int) {
 			others := columns[fallen][:len(distances)]
 			for i, group := range columns[risen][:len(distances)] {
@@ -154,15 +124,20 @@ func (s *scores) follow(from *scores, move proposals.Move) {
 		})
 		return
 	}
+	before := from.distances[:len(distances)]
 	for _, item := range move.Items {
+		if s.centre[item] == from.centre[item] {
+			continue
+		}
 		changes := w.sums[:f.items+1]
 		for position := range f.items {
 			changes[position] = f.gapCost[f.items+position-s.centre[item]] - f.gapCost[f.items+position-from.centre[item]]
 		}
 		changes[f.items] = 0
 		for i, position := range columns[item][:len(distances)] {
-			distances[i] += changes[position]
+			distances[i] = before[i] + changes[position]
 		}
+		before = distances
 	}
 }
 

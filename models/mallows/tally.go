@@ -9,8 +9,8 @@ import (
 
 // A tally gives the summed stated distance of a cluster's members from any consensus.
 type tally interface {
-	// adjust changes the mass of an observation with a formula.
-	adjust(o *rank.Observation, change float64)
+	// adjust changes the mass of one of the plan's observations that have a formula.
+	adjust(p *plan, observation int, change float64)
 	// add counts an imputed ranking, until dropImputed.
 	add(r rank.Ranking)
 	dropImputed()
@@ -76,16 +76,10 @@ func newPositionTally(n int, distance rank.PositionDistance) *positionTally {
 	return &positionTally{counts: counts{n: n, stale: true}, distance: distance, row: make([]float64, n)}
 }
 
-func (t *positionTally) adjust(o *rank.Observation, change float64) {
-	cells := t.forSummed()
-	if o.Kind() <= rank.TopK {
-		for position, item := range o.Listed() {
-			cells[item*t.n+position] += change
-		}
-		return
-	}
-	for item, position := range stated(o) {
-		cells[item*t.n+position] += change
+func (t *positionTally) adjust(p *plan, observation int, change float64) {
+	cells, n := t.forSummed(), t.n
+	for _, placed := range p.placements(observation) {
+		cells[int(placed.item)*n+int(placed.position)] += change
 	}
 }
 
@@ -186,8 +180,8 @@ func newPairTally(n int) *pairTally {
 	return &pairTally{counts: counts{n: n, stale: true}, scratch: make(rank.Ordering, n)}
 }
 
-func (t *pairTally) adjust(o *rank.Observation, change float64) {
-	cells, end := t.forSummed(), 0
+func (t *pairTally) adjust(p *plan, observation int, change float64) {
+	o, cells, end := &p.data.Observations[observation], t.forSummed(), 0
 	for group := range o.Groups() {
 		end += len(group)
 		for _, item := range group {
@@ -273,9 +267,9 @@ type memberTally struct {
 	imputed []int
 }
 
-func (t *memberTally) adjust(*rank.Observation, float64) {}
-func (t *memberTally) add(r rank.Ranking)                { t.imputed = append(t.imputed, r...) }
-func (t *memberTally) dropImputed()                      { t.imputed = t.imputed[:0] }
+func (t *memberTally) adjust(*plan, int, float64) {}
+func (t *memberTally) add(r rank.Ranking)         { t.imputed = append(t.imputed, r...) }
+func (t *memberTally) dropImputed()               { t.imputed = t.imputed[:0] }
 
 func (t *memberTally) total(_ rank.Ordering, r rank.Ranking) float64 {
 	sum := 0.0
