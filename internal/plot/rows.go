@@ -129,7 +129,7 @@ func (p Bars) Draw() Figure {
 	for _, s := range p.Series {
 		names = append(names, s.Name)
 		for row, value := range s.Values {
-			if finite(value) {
+			if finite(value) && value > 0 {
 				totals[row] += value
 			}
 		}
