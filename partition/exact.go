@@ -19,7 +19,7 @@ func exactRouteFor(distance rank.Distance, n int) exactRoute {
 	unlimited := func(description string, build func() source) exactRoute {
 		return exactRoute{description, math.MaxInt, math.MaxInt, func(context.Context) (source, error) { return build(), nil }}
 	}
-	const mostSubsetItems = 22
+	const mostSubsetItems, counted = 22, "from the number of rankings at each distance"
 	switch distance := distance.(type) {
 	case rank.Kendall:
 		return unlimited("in closed form", func() source { return kendall(n) })
@@ -32,9 +32,17 @@ func exactRouteFor(distance rank.Distance, n int) exactRoute {
 	case rank.Ulam:
 		return exactRoute{"from the hook lengths of Young diagrams", 80, 110,
 			func(ctx context.Context) (source, error) { return ulamCounts(ctx, n) }}
+	case rank.RootSpearman:
+		return exactRoute{counted, mostCountedSpearman, mostCountedSpearman, func(context.Context) (source, error) {
+			c, err := spearmanCounts(n)
+			for i := range c {
+				c[i].distance = math.Sqrt(c[i].distance)
+			}
+			return c, err
+		}}
 	case rank.PositionDistance:
 		if _, ok := distance.(rank.Spearman); ok && n <= mostCountedSpearman {
-			return exactRoute{"from the number of rankings at each distance", n, n,
+			return exactRoute{counted, n, n,
 				func(context.Context) (source, error) { return spearmanCounts(n) }}
 		}
 		return exactRoute{"by a pass over subsets", 16, mostSubsetItems,

@@ -69,7 +69,7 @@ func compare(t *testing.T, name string, f *Function, theta float64, want moments
 }
 
 func TestExactMatchesEnumeration(t *testing.T) {
-	for _, distance := range append(rank.Distances(), rootCost{}, opaque{rootCost{}}, halves) {
+	for _, distance := range append(rank.Distances(), rank.RootSpearman{}, rootCost{}, opaque{rootCost{}}, halves) {
 		for _, n := range []int{1, 2, 3, 6, 7} {
 			f := build(t, distance, n, Options{})
 			var values []float64

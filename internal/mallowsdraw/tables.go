@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/bayesrank/bayesrank/internal/lexicographic"
 	"github.com/bayesrank/bayesrank/internal/mallowschain"
 	"github.com/bayesrank/bayesrank/internal/young"
 	"github.com/bayesrank/bayesrank/random"
@@ -62,15 +63,7 @@ func enumerated(distance rank.Distance, n int, theta float64) (drawer, error) {
 		}
 		weights = weights.add(math.Exp(-theta * value))
 	}
-	return func(rng *random.Stream, dst rank.Ranking) {
-		setIdentity(dst)
-		number, block := weights.pick(rng), len(weights)
-		for place := range n {
-			block /= n - place
-			rank.Ordering(dst).Shift(place+number/block, place)
-			number %= block
-		}
-	}, nil
+	return func(rng *random.Stream, dst rank.Ranking) { lexicographic.Fill(dst, weights.pick(rng)) }, nil
 }
 
 // shapeList holds the Young diagrams with one length of the first row. An outline
