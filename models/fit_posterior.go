@@ -84,8 +84,8 @@ type Deviance struct {
 	Mean Number `json:"mean"`
 	// Best is the least deviance found.
 	Best Number `json:"best"`
-	// BestFrom is "em" if the best draw was refined to a local maximum of the
-	// likelihood, and "draw" if Best is that of the best draw.
+	// BestFrom is "em" if EM climbed from the best draw towards a local maximum,
+	// for a bounded number of steps, and "draw" if Best is that of the best draw.
 	BestFrom string `json:"best_from"`
 	// PD is Mean − Best and PV is half the variance: effective numbers of parameters.
 	PD Number `json:"p_d"`

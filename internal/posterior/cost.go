@@ -2,7 +2,6 @@ package posterior
 
 import (
 	"cmp"
-	"context"
 	"math"
 
 	"github.com/bayesrank/bayesrank/internal/mallowsdraw"
@@ -47,8 +46,4 @@ func (a *analysis) simulationCost() (perDraw, perAssessor float64) {
 		perDraw, perAssessor = mallowsdraw.Cost(distance, a.items)
 	}
 	return perDraw * float64(a.clusters), 50 + perAssessor + tabled*tabled/2
-}
-
-func (a *analysis) refine(ctx context.Context, from draw, cost float64) (float64, bool, error) {
-	return 0, false, ctx.Err()
 }

@@ -174,43 +174,6 @@ func (a *analysis) addLOO(fit *models.Fit, all []diagnostics.Pointwise, p pass, 
 	fit.LOO = loo
 }
 
-// addDeviance adds the criteria that need only the total log-likelihood at each
-// of the given draws. cost is that of one more evaluation.
-func (a *analysis) addDeviance(ctx context.Context, fit *models.Fit, trace []float64, draws []draw, cost float64) error {
-	if len(trace) == 0 {
-		return nil
-	}
-	mean, variance := stat.MeanVariance(trace, nil)
-	if len(trace) < leastVarianceDraws {
-		variance = math.NaN()
-		fit.Warnings = append(fit.Warnings, fmt.Sprintf("DIC2, BPIC2 and BICM are left out: the log-likelihood is known at only %d draws.", len(trace)))
-	}
-	best, from := floats.Max(trace), "draw"
-	refined, ok, err := a.refine(ctx, draws[floats.MaxIdx(trace)], cost)
-	if err != nil {
-		return err
-	}
-	if ok {
-		best, from = max(best, refined), "em"
-	} else {
-		fit.Notes = append(fit.Notes, "The best draw stands in for the maximum of the likelihood, so DIC1 and BPIC1 are somewhat too low, and AIC, BIC and BICM2 too high.")
-	}
-
-	size, free := floats.Sum(a.Data.Masses()), a.clusters*(a.Family.FreeParameters()+1)-1
-	c := diagnostics.Deviance{Mean: -2 * mean, Variance: 4 * variance, Best: -2 * best}.Criteria(size)
-	fit.LogLikelihood = models.Some(mean)
-	fit.Deviance = &models.Deviance{
-		Mean: models.Some(-2 * mean), Best: models.Some(-2 * best), BestFrom: from,
-		PD: models.Some(c.PD), PV: models.Some(c.PV), FreeParameters: free, Draws: len(trace),
-	}
-	out := &fit.Criteria
-	out.AIC, out.BIC = models.Some(-2*best+2*float64(free)), models.Some(-2*best+float64(free)*math.Log(size))
-	out.DIC1, out.DIC2 = models.Some(c.DIC1), models.Some(c.DIC2)
-	out.BPIC1, out.BPIC2 = models.Some(c.BPIC1), models.Some(c.BPIC2)
-	out.BICM1, out.BICM2 = models.Some(c.BICM1), models.Some(c.BICM2)
-	return nil
-}
-
 func (a *analysis) emptyMemberships() [][]float64 {
 	return slices.Collect(slices.Chunk(make([]float64, len(a.Data.Observations)*a.clusters), a.clusters))
 }

@@ -27,9 +27,12 @@ const (
 	// checkBudget, in the units of simulationCost, is for one cluster. Mixtures
 	// take far longer to sample, and get up to 16 times as much.
 	checkBudget = 40e6
-	// leastCheckAssessors are simulated even if that takes up to maxCheckCost.
-	leastCheckAssessors = 20
-	maxCheckCost        = 20e9
+	// Large data get observationBudget for each, up to largeCheckBudget.
+	observationBudget, largeCheckBudget = 4e3, 2e9
+	// A check of few assessors has little power, so a slow simulator gets more
+	// time for fewCheckAssessors, and up to maxCheckCost for leastCheckAssessors.
+	leastCheckAssessors, fewCheckAssessors = 20, 200
+	maxCheckCost                           = 20e9
 )
 
 // checks lists the four checks, in the order of a replicate's discrepancies.
@@ -58,8 +61,10 @@ func (t *tally) of(check models.PredictiveCheck) []float64 {
 
 func (a *analysis) addPredictiveChecks(ctx context.Context, fit *models.Fit) error {
 	setUp, cost := a.simulationCost()
-	budget := checkBudget * float64(min(a.clusters*a.clusters, 16))
-	assessors := affordable(budget, cost*setsPerDraw*leastCheckDraws, leastCheckAssessors, a.Data.Assessors())
+	budget := max(checkBudget*float64(min(a.clusters*a.clusters, 16)), min(observationBudget*float64(len(a.Data.Observations)), largeCheckBudget))
+	perAssessor := cost * setsPerDraw * leastCheckDraws
+	least := affordable(largeCheckBudget/2, perAssessor, leastCheckAssessors, fewCheckAssessors)
+	assessors := affordable(budget, perAssessor, least, a.Data.Assessors())
 	drawCost := setUp + cost*float64(assessors)*setsPerDraw
 	if drawCost*leastCheckDraws > maxCheckCost {
 		fit.Notes = append(fit.Notes, "Predictive checks are left out, because simulating from this model with so many items is too slow.")

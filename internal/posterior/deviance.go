@@ -1,0 +1,70 @@
+package posterior
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/bayesrank/bayesrank/diagnostics"
+	"github.com/bayesrank/bayesrank/models"
+	"github.com/bayesrank/bayesrank/models/mle"
+	"github.com/bayesrank/bayesrank/rank"
+)
+
+// addDeviance adds the criteria that need only the total log-likelihood at each
+// of the given draws. cost is that of one more evaluation.
+func (a *analysis) addDeviance(ctx context.Context, fit *models.Fit, trace []float64, draws []draw, cost float64) error {
+	if len(trace) == 0 {
+		return nil
+	}
+	mean, variance := stat.MeanVariance(trace, nil)
+	if len(trace) < leastVarianceDraws {
+		variance = math.NaN()
+		fit.Warnings = append(fit.Warnings, fmt.Sprintf("DIC2, BPIC2 and BICM are left out: the log-likelihood is known at only %d draws.", len(trace)))
+	}
+	best, from := floats.Max(trace), "draw"
+	if refined, ok := a.refine(ctx, draws[floats.MaxIdx(trace)], cost); ok {
+		best, from = max(best, refined), "em"
+	} else {
+		fit.Notes = append(fit.Notes, "The best draw stands in for the maximum of the likelihood, so DIC1 and BPIC1 are somewhat too low, and AIC, BIC and BICM2 too high.")
+	}
+
+	size, free := floats.Sum(a.Data.Masses()), a.clusters*(a.Family.FreeParameters()+1)-1
+	c := diagnostics.Deviance{Mean: -2 * mean, Variance: 4 * variance, Best: -2 * best}.Criteria(size)
+	fit.LogLikelihood = models.Some(mean)
+	fit.Deviance = &models.Deviance{
+		Mean: models.Some(-2 * mean), Best: models.Some(-2 * best), BestFrom: from,
+		PD: models.Some(c.PD), PV: models.Some(c.PV), FreeParameters: free, Draws: len(trace),
+	}
+	out := &fit.Criteria
+	out.AIC, out.BIC = models.Some(-2*best+2*float64(free)), models.Some(-2*best+float64(free)*math.Log(size))
+	out.DIC1, out.DIC2 = models.Some(c.DIC1), models.Some(c.DIC2)
+	out.BPIC1, out.BPIC2 = models.Some(c.BPIC1), models.Some(c.BPIC2)
+	out.BICM1, out.BICM2 = models.Some(c.BICM1), models.Some(c.BICM2)
+	return ctx.Err()
+}
+
+// refine climbs from a draw by EM. With p parameters, the best of a few thousand
+// draws is short of the maximum by an amount that nears p/2 as p grows.
+func (a *analysis) refine(ctx context.Context, from draw, cost float64) (logLikelihood float64, ok bool) {
+	const (
+		// A step costs several evaluations. The first few gain nearly all there is to gain.
+		budget, mostCost, evaluationsPerStep = 500e6, 30e9, 5
+		leastSteps, mostSteps                = 3, 500
+	)
+	family, ok := a.Family.(models.Maximizer)
+	if !ok || cost*evaluationsPerStep*leastSteps > mostCost {
+		return 0, false
+	}
+	points := make([]models.Point, a.clusters)
+	for k := range points {
+		points[k] = from.chain.Point(from.index, k, make(rank.Ordering, a.items))
+	}
+	steps := affordable(budget, cost*evaluationsPerStep, leastSteps, mostSteps)
+	// A solver may refuse data that the sampler takes. The best draw then has to do.
+	_, _, logLikelihood, err := mle.Refine(ctx, family, a.Data, from.weights(), points, steps)
+	return logLikelihood, err == nil && models.Some(logLikelihood).Exists()
+}
