@@ -1,29 +1,22 @@
 package ahp
 
 import (
-	"encoding/csv"
-	"errors"
 	"fmt"
 	"io"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"github.com/bayesrank/bayesrank/internal/smallcsv"
 )
-
-const maxBytes = 1 << 20
 
 // Read parses a matrix from text with commas, semicolons, tabs or spaces between
 // the cells. The criteria may be named in a first row, a first column or both. A
 // cell is a number or a fraction such as 1/3. A blank cell is the reciprocal of its
 // mirror image, and so is one that is only rounded from it, as 0.33 is from 1/3.
 func Read(r io.Reader) (Matrix, error) {
-	rows, err := readCells(r)
+	rows, err := smallcsv.Read(r)
 	if err != nil {
 		return Matrix{}, err
 	}
@@ -55,45 +48,6 @@ func Read(r io.Reader) (Matrix, error) {
 		}
 	}
 	return m, m.check()
-}
-
-func readCells(r io.Reader) ([][]string, error) {
-	raw, err := io.ReadAll(io.LimitReader(r, maxBytes+1))
-	if err != nil {
-		return nil, err
-	}
-	if len(raw) > maxBytes {
-		return nil, fmt.Errorf("the file is larger than %d bytes, far more than a matrix of %d criteria needs", maxBytes, MaxCriteria)
-	}
-	fallback := unicode.UTF8.NewDecoder()
-	if !utf8.Valid(raw) {
-		fallback = charmap.Windows1252.NewDecoder()
-	}
-	text, _, err := transform.String(unicode.BOMOverride(fallback), string(raw))
-	if err != nil || strings.ContainsRune(text, 0) {
-		return nil, errors.New("the file is not text: save the matrix as CSV")
-	}
-	text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
-
-	reader := csv.NewReader(strings.NewReader(text))
-	reader.Comma, reader.FieldsPerRecord = ' ', -1
-	for _, separator := range ",;\t" {
-		if strings.Count(text, string(separator)) >= max(strings.Count(strings.TrimSpace(text), "\n")/2, 1) {
-			reader.Comma = separator
-		}
-	}
-	reader.TrimLeadingSpace = reader.Comma != '\t'
-	records, err := reader.ReadAll()
-	var rows [][]string
-	for _, row := range records {
-		for j := range row {
-			row[j] = strings.TrimSpace(row[j])
-		}
-		if strings.Join(row, "") != "" {
-			rows = append(rows, row)
-		}
-	}
-	return rows, err
 }
 
 // splitNames takes the names off the rows, and pads those to a square.
