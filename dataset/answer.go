@@ -39,6 +39,9 @@ func (c *collector) addAnswer(who assessor, entries []entry) error {
 	}
 	o, bad := c.observe(who.line, entries)
 	if bad != nil {
+		if who.column != nil {
+			inColumn(who.column, bad)
+		}
 		return c.reject(bad.at(who.line))
 	}
 	return c.add(who, o)
@@ -114,7 +117,7 @@ func (c *collector) tiedGroups() [][]int {
 func (c *collector) undecidedBlanks() *Error {
 	const below, unseen = `unranked = "below" if blank items are worse than the rest`, `"unseen" if they were not on offer`
 	if c.options.Best != "" {
-		return problem("the row has both scores and blanks, and a blank can mean two things").cure("set " + below + " or " + unseen)
+		return problem("the answer has both scores and blanks, and a blank can mean two things").cure("set " + below + " or " + unseen)
 	}
 	var ranks []string
 	for _, value := range c.values[:min(len(c.values), 12)] {
@@ -123,7 +126,7 @@ func (c *collector) undecidedBlanks() *Error {
 	if len(ranks) < len(c.values) {
 		ranks = append(ranks, "...")
 	}
-	return problem("the row has both blanks and skipped ranks (it uses %s), so a blank can mean three things", strings.Join(ranks, ", ")).
+	return problem("the answer has both blanks and skipped ranks (it uses %s), so a blank can mean three things", strings.Join(ranks, ", ")).
 		cure("set " + below + `, "gaps" if they hold the skipped ranks, or ` + unseen)
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/bayesrank/bayesrank/dataset/internal/cell"
+	"github.com/bayesrank/bayesrank/dataset/internal/survey"
 	"github.com/bayesrank/bayesrank/rank"
 )
 
@@ -42,7 +43,9 @@ type collector struct {
 
 // An assessor is what a row says beside its answer.
 type assessor struct {
-	line       int
+	line int
+	// column is set if the answer is a column, which starts on line.
+	column     *survey.Column
 	id         string
 	count      int
 	weight     float64
@@ -155,6 +158,13 @@ func (c *collector) finish() (*rank.Data, error) {
 	c.noteRows()
 	c.noteAnswers(data)
 	return data, nil
+}
+
+// noteAbsentees questions the usual meaning of a blank where no answer comes near to listing all items.
+func (c *collector) noteAbsentees(longest int) {
+	if c.report.Unranked == Below && 3*longest < 2*c.fileItems && (longest > 10 || c.report.Layout == Long) {
+		c.note(`No answer lists more than %d of the %d items. If the others were not on offer, as in races, set unranked = "unseen".`, longest, c.fileItems)
+	}
 }
 
 func (c *collector) noteRows() {

@@ -2,11 +2,7 @@ package dataset
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
-	"strings"
-
-	"github.com/agnivade/levenshtein"
 
 	"github.com/bayesrank/bayesrank/dataset/internal/cell"
 )
@@ -91,103 +87,4 @@ func (c *collector) distinctNames(names []string, numbers []int) []string {
 		c.note("Items that share a name are told apart by their numbers: %s.", cell.List(renamed))
 	}
 	return names
-}
-
-// A vocabulary numbers the item names in cells, whatever their letter case and spacing.
-type vocabulary struct {
-	isBlank func(string) bool
-	names   []string
-	// uses counts the mentions of each name in good rows.
-	uses []int
-	// spelled and folded give the number of a name, or noItem.
-	spelled, folded map[string]int
-	respelled       []string
-}
-
-const noItem = -1
-
-func newVocabulary(isBlank func(string) bool) *vocabulary {
-	return &vocabulary{isBlank: isBlank, spelled: map[string]int{}, folded: map[string]int{}}
-}
-
-// wholeFloat matches an item number as a data frame with missing values writes it.
-var wholeFloat = regexp.MustCompile(`^(\d+)[.,]0+$`)
-
-// number returns the number of the name in a cell, or noItem if the cell is blank.
-func (v *vocabulary) number(text []byte) int {
-	if len(text) == 0 {
-		return noItem
-	}
-	if number, found := v.spelled[string(text)]; found {
-		return number
-	}
-	name := wholeFloat.ReplaceAllString(cell.Tidy(string(text)), "$1")
-	key := cell.Fold(name)
-	number, found := v.folded[key]
-	switch {
-	case v.isBlank(name):
-		number = noItem
-	case !found:
-		number, v.folded[key] = len(v.names), len(v.names)
-		v.names, v.uses = append(v.names, name), append(v.uses, 0)
-	case name != v.names[number] && !slices.Contains(v.respelled, v.names[number]):
-		v.respelled = append(v.respelled, v.names[number])
-	}
-	if len(v.spelled) < 10*maxItems {
-		v.spelled[string(text)] = number
-	}
-	return number
-}
-
-// start begins the data with the names that good rows use, and returns the
-// index among them of each number. They are sorted if asked or if all are numbers.
-func (v *vocabulary) start(c *collector, sorted bool) (index []int, err error) {
-	var used []int
-	numeric := true
-	for number, uses := range v.uses {
-		if uses > 0 {
-			_, whole := cell.Whole([]byte(v.names[number]))
-			used, numeric = append(used, number), numeric && whole
-		}
-	}
-	if len(used) == 0 {
-		_, err := c.finish()
-		return nil, err
-	}
-	if sorted || numeric {
-		slices.SortFunc(used, func(a, b int) int { return cell.Compare(strings.ToLower(v.names[a]), strings.ToLower(v.names[b])) })
-	}
-	index = slices.Repeat([]int{noItem}, len(v.names))
-	names := make([]string, len(used))
-	for i, number := range used {
-		index[number], names[i] = i, v.names[number]
-	}
-	if len(v.respelled) > 0 {
-		c.note("Spellings that differ only in letter case or punctuation were read as one item: %s.", cell.List(v.respelled))
-	}
-	v.noteMisspellings(c, used)
-	return index, c.start(names, selection{items: c.options.Items, exclude: c.options.Exclude, open: true}, Below)
-}
-
-// noteMisspellings points out a rare name that is close to a common one.
-func (v *vocabulary) noteMisspellings(c *collector, used []int) {
-	const rarer, longest, mostNotes = 5, 60, 5
-	withoutDigits := func(name string) string { return strings.Trim(cell.Fold(name), "0123456789") }
-	notes := 0
-	for _, rare := range used {
-		name := v.names[rare]
-		if v.uses[rare] > 2 || len(name) < 3 || len(name) > longest || len(used) > 500 {
-			continue
-		}
-		for _, common := range used {
-			other := v.names[common]
-			if v.uses[common] < rarer*v.uses[rare] || len(other) > longest || notes == mostNotes {
-				continue
-			}
-			if distance := levenshtein.ComputeDistance(withoutDigits(name), withoutDigits(other)); distance > 0 && distance <= min(2, len(other)/2) {
-				c.note("%s is named %s and is read as an item of its own; if it means %s, correct the file.", cell.Quote(name), plural(v.uses[rare], "time"), cell.Quote(other))
-				notes++
-			}
-		}
-	}
 }

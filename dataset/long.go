@@ -66,129 +66,109 @@ func (p *plan) unclaimed(claimed ...*survey.Column) []*survey.Column {
 	})
 }
 
-// A statement is one row of a long or pairs table.
-type statement struct {
-	line, item int32
-	// value is the item's rank or score, or the number of the item that it beats.
-	value float64
+// A longReader reads a table with a row per assessor and item.
+type longReader struct {
+	*filing
+	c           *collector
+	item, value *survey.Column
+	names       *vocabulary
+	zeros       int
 }
 
-// A dossier has all rows of one assessor.
-type dossier struct {
-	assessor
-	statements []statement
-	spoiled    bool
-}
-
-// A filing sorts rows by assessor, in order of first appearance.
-type filing struct {
-	*assessorReader
-	dossiers []dossier
-	byID     map[string]int
-}
-
-// open returns the dossier of the row's assessor. It may return one with an error.
-func (f *filing) open(row table.Row) (*dossier, *Error) {
-	who, bad := f.read(row)
-	if f.id != nil && who.id == "" {
-		return nil, inColumn(f.id, problem("the assessor is missing")).at(row.Line).cure("give every row its assessor")
-	}
-	index, found := f.byID[who.id]
-	if !found {
-		if index = len(f.dossiers); f.id != nil {
-			f.byID[who.id] = index
-		}
-		f.dossiers = append(f.dossiers, dossier{})
-	}
-	d := &f.dossiers[index]
-	switch {
-	case bad != nil:
-	case d.line == 0:
-		d.assessor, d.covariates = who, slices.Clone(who.covariates)
-	case who.count != d.count || who.weight != d.weight || !slices.Equal(who.covariates, d.covariates):
-		bad = problem("assessor %s has another count, weight or covariate on line %d", cell.Quote(who.id), d.line).at(row.Line).
-			cure("give all rows of an assessor the same")
-	}
-	return d, bad
-}
-
-// readLong reads a table with a row per assessor and item. A bad row spoils
-// its assessor's whole ranking, since the item would otherwise count as unranked.
 func (p *plan) readLong(c *collector) error {
-	itemColumn, valueColumn := p.answers[0], p.answers[1]
-	names := p.vocabulary(false, false)
-	f := &filing{assessorReader: p.assessors(), byID: map[string]int{}}
-	spoil := func(d *dossier, bad *Error) error {
-		if d != nil && c.options.SkipBadRows {
-			d.spoiled, bad.Problem = true, bad.Problem+", so the whole ranking of this assessor is left out"
-		}
-		return c.reject(bad)
-	}
-	zeros := 0
-	err := p.eachRow(c, func(row table.Row) error {
-		d, bad := f.open(row)
-		if bad != nil {
-			return spoil(d, bad)
-		}
-		item := names.number(row.Cell(itemColumn.Index))
-		text := row.Cell(valueColumn.Index)
-		value := p.parser.Read(text)
-		switch {
-		case len(names.names) > maxItems:
-			return tooManyItems().at(row.Line)
-		case value.Class == cell.Text:
-			_, bad = p.readRank(text, maxItems)
-			return spoil(d, inColumn(valueColumn, bad).at(row.Line))
-		case item == noItem && value.Class == cell.Blank:
-		case item == noItem:
-			return spoil(d, inColumn(itemColumn, problem("the item is missing")).at(row.Line).cure("name it"))
-		case value.Class == cell.Blank || value.Number == 0 && p.options.Best == "":
-			if names.uses[item]++; value.Class == cell.Number {
-				zeros++
-			}
-		default:
-			names.uses[item]++
-			d.statements = append(d.statements, statement{int32(row.Line), int32(item), value.Number})
-		}
-		return nil
-	})
-	if err != nil {
+	r := &longReader{filing: p.filing(), c: c, item: p.answers[0], value: p.answers[1], names: p.vocabulary(false, false)}
+	if err := p.eachRow(c, r.readRow); err != nil {
 		return err
 	}
-	if zeros > 0 && zeros == len(f.dossiers) && p.options.Unranked == "" {
-		return p.inHeader(valueColumn, problem(zeroProblem)).cure(zeroCure)
+	r.close(c)
+	if r.zeros > 0 && 5*r.zeros > 4*len(r.dossiers) && r.zeros <= len(r.dossiers) && p.options.Unranked == "" && !slices.Contains(p.options.Blanks, "0") {
+		return p.inHeader(r.value, problem(zeroProblem)).cure(zeroCure)
 	}
-	index, err := names.start(c, false)
+	longest := 0
+	for _, d := range r.dossiers {
+		longest = max(longest, len(d.statements))
+	}
+	r.names.findStrays(c.options, len(r.dossiers), longest)
+	c.undecided = r.names.strays != nil
+	index, err := r.names.start(c, false)
 	if err != nil {
 		return err
 	}
 	var entries []entry
-	seen := make([]statement, len(index)) // by item, with the assessor's number as value
-	for number := range f.dossiers {
-		d := &f.dossiers[number]
-		entries = entries[:0]
-		for _, s := range d.statements {
-			var bad *Error
-			if earlier := seen[s.item]; earlier.line > 0 && int(earlier.value) == number {
-				bad = inColumn(itemColumn, problem("assessor %s already ranked %s on line %d", cell.Quote(d.id), cell.Quote(names.names[s.item]), earlier.line)).
-					cure("keep one row per assessor and item")
-			} else if p.options.Best == "" {
-				if bad = checkRank(s.value, len(c.kept)); bad != nil {
-					inColumn(valueColumn, bad)
-				}
-			}
-			if bad != nil && !d.spoiled {
-				if err := spoil(d, bad.at(int(s.line))); err != nil {
-					return err
-				}
-			}
-			seen[s.item] = statement{line: s.line, value: float64(number)}
-			entries = append(entries, entry{index[s.item], s.value})
+	lines := make([]int32, len(index))
+	for i, d := range r.dossiers {
+		if r.dossiers[i] = nil; d.spoiled {
+			continue
 		}
-		if d.statements = nil; !d.spoiled {
-			if err := c.addAnswer(d.assessor, entries); err != nil {
-				return err
+		if bad := r.check(d, lines); bad != nil {
+			err = r.spoil(d, bad)
+		} else {
+			entries = entries[:0]
+			for _, s := range d.statements {
+				entries = append(entries, entry{index[s.item], s.value})
 			}
+			err = c.addAnswer(d.assessor, entries)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	c.noteAbsentees(longest)
+	return nil
+}
+
+// spoil rejects a row. If bad rows are skipped, its assessor's whole ranking
+// is, since the item would otherwise count as unranked.
+func (r *longReader) spoil(d *dossier, bad *Error) error {
+	if d != nil && r.options.SkipBadRows {
+		d.spoiled, bad.Problem = true, bad.Problem+", so the whole ranking of this assessor is left out"
+	}
+	return r.c.reject(bad)
+}
+
+func (r *longReader) readRow(row table.Row) error {
+	d, bad := r.open(row)
+	if bad != nil {
+		return r.spoil(d, bad)
+	}
+	item, text := r.names.number(row.Cell(r.item.Index)), row.Cell(r.value.Index)
+	value := r.parser.Read(text)
+	switch {
+	case len(r.names.names) > maxItems:
+		return tooManyItems().at(row.Line)
+	case value.Class == cell.Text:
+		return r.spoil(d, inColumn(r.value, notANumber(text)).at(row.Line))
+	case item == noItem && value.Class == cell.Blank:
+		return nil
+	case item == noItem:
+		return r.spoil(d, inColumn(r.item, missingItem(row.Cell(r.item.Index))).at(row.Line))
+	case value.Class == cell.Blank:
+	case value.Number == 0 && r.options.Best == "":
+		r.zeros++
+	default:
+		d.statements = append(d.statements, statement{int32(row.Line), int32(item), value.Number})
+	}
+	r.names.uses[item]++
+	return nil
+}
+
+// check returns the first fault in an assessor's rows. lines is zeroed space, by item.
+func (r *longReader) check(d *dossier, lines []int32) *Error {
+	defer func() {
+		for _, s := range d.statements {
+			lines[s.item] = 0
+		}
+	}()
+	for _, s := range d.statements {
+		column, bad := r.item, r.names.checkStray(int(s.item))
+		if earlier := lines[s.item]; earlier > 0 {
+			bad = problem("assessor %s already ranked %s on line %d", cell.Quote(d.id), cell.Quote(r.names.names[s.item]), earlier).cure("keep one row per assessor and item")
+		}
+		if bad == nil && r.options.Best == "" {
+			column, bad = r.value, checkRank(s.value, len(r.c.kept))
+		}
+		if lines[s.item] = s.line; bad != nil {
+			return inColumn(column, bad).at(int(s.line))
 		}
 	}
 	return nil

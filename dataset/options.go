@@ -9,10 +9,11 @@ import (
 
 // Values of [Options.Layout].
 const (
-	Rankings  = "rankings"  // a column per item, holding its rank or score
-	Orderings = "orderings" // item names, best first: a column per rank, or all in one cell
-	Long      = "long"      // a row per assessor and item
-	Pairs     = "pairs"     // a row per pairwise preference
+	Rankings   = "rankings"   // a column per item, holding its rank or score
+	Orderings  = "orderings"  // item names, best first: a column per rank, or all in one cell
+	Long       = "long"       // a row per assessor and item
+	Pairs      = "pairs"      // a row per pairwise preference
+	Transposed = "transposed" // a row per item and a column per assessor
 )
 
 // Values of [Options.Unranked].
@@ -35,7 +36,7 @@ const None = "none"
 // Options says how to read a file. Whatever is left at its zero value is
 // detected. Names of columns and items match in any letter case.
 type Options struct {
-	// Layout is [Rankings], [Orderings], [Long] or [Pairs].
+	// Layout is [Rankings], [Orderings], [Long], [Pairs] or [Transposed].
 	Layout string `toml:"layout,omitempty"`
 	// Unranked says what a blank means: [Below], [Gaps] or [Unseen].
 	Unranked string `toml:"unranked,omitempty"`
@@ -46,7 +47,8 @@ type Options struct {
 	Exclude []string `toml:"exclude,omitempty"`
 	// Columns names the columns that hold the answers in the other layouts:
 	// the choices, best first, for orderings; item and rank for long; winner
-	// and loser, or winner and the two items compared, for pairs.
+	// and loser, or winner and the two items compared, for pairs; the item
+	// names and the assessors for transposed.
 	Columns []string `toml:"columns,omitempty"`
 	// Count names the column that says how many assessors gave each row.
 	Count string `toml:"count,omitempty"`
@@ -82,7 +84,7 @@ func (o Options) normalized() (Options, error) {
 		value   *string
 		allowed []string
 	}{
-		{"layout", &o.Layout, []string{Rankings, Orderings, Long, Pairs}},
+		{"layout", &o.Layout, []string{Rankings, Orderings, Long, Pairs, Transposed}},
 		{"unranked", &o.Unranked, []string{Below, Gaps, Unseen}},
 		{"best", &o.Best, []string{Low, High}},
 	} {

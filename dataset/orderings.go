@@ -27,16 +27,10 @@ func (p *plan) readOrderings(c *collector) error {
 	r.names = p.vocabulary(r.onlyEnds("0"), r.onlyEnds("none"))
 	p.resolveQuestion(c)
 
-	trial, longest := newCollector(c.options), 0
-	err := r.each(trial, func(assessor) error {
-		for _, e := range r.entries {
-			r.names.uses[e.item]++
-		}
-		longest = max(longest, len(r.entries))
-		return nil
-	})
-	if err == nil && longest == 0 {
-		_, err = trial.finish()
+	answers, longest, err := r.countNames(c.options)
+	if r.names.findStrays(c.options, answers, longest); err == nil && r.names.strays != nil {
+		c.undecided = true
+		_, _, err = r.countNames(c.options)
 	}
 	if err != nil {
 		return err
@@ -54,10 +48,25 @@ func (p *plan) readOrderings(c *collector) error {
 		}
 		return c.addAnswer(who, r.entries)
 	})
-	if c.report.Unranked == Below && 3*longest < 2*c.fileItems {
-		c.note(`No row lists more than %d of the %d items. If the others did not take part, as in races, set unranked = "unseen".`, longest, c.fileItems)
-	}
+	c.noteAbsentees(longest)
 	return err
+}
+
+// countNames counts the uses of each name in good rows, the rows, and the names in the longest.
+func (r *orderingReader) countNames(options Options) (answers, longest int, err error) {
+	trial := newCollector(options)
+	clear(r.names.uses)
+	err = r.each(trial, func(assessor) error {
+		for _, e := range r.entries {
+			r.names.uses[e.item]++
+		}
+		answers, longest = answers+1, max(longest, len(r.entries))
+		return nil
+	})
+	if err == nil && answers == 0 {
+		_, err = trial.finish()
+	}
+	return answers, longest, err
 }
 
 // each calls visit for every good row, with its answer in r.entries.
@@ -116,6 +125,9 @@ func (r *orderingReader) read(row table.Row) (bad *Error) {
 		if r.lastLine[item] == row.Line {
 			bad = inColumn(column, problem("%s is listed twice", cell.Quote(r.names.names[item]))).at(row.Line).cure("list each item once")
 		}
+		if stray := r.names.checkStray(item); stray != nil {
+			bad = inColumn(column, stray).at(row.Line)
+		}
 		r.lastLine[item] = row.Line
 		r.entries = append(r.entries, entry{item, float64(rank)})
 	})
@@ -128,7 +140,7 @@ func (r *orderingReader) onlyEnds(word string) bool {
 	return !slices.ContainsFunc(r.sheet.Sample, func(row table.Row) bool {
 		seen, followed := false, false
 		r.cells(row, func(name []byte, _ int, _ *survey.Column) {
-			if len(name) <= len(word)+2 && cell.Fold(wholeFloat.ReplaceAllString(string(name), "$1")) == word {
+			if len(name) <= len(word)+2 && cell.Fold(withoutDecimals(string(name))) == word {
 				seen = true
 			} else if seen && !r.parser.IsBlank(string(name)) {
 				followed = true

@@ -59,7 +59,7 @@ func (p *plan) findPairs() error {
 // readPairs reads a table with a row per preference. Without an id, each row is an assessor.
 func (p *plan) readPairs(c *collector) error {
 	names := p.vocabulary(false, false)
-	f := &filing{assessorReader: p.assessors(), byID: map[string]int{}}
+	f := p.filing()
 	err := p.eachRow(c, func(row table.Row) error {
 		pair, bad := p.readPair(row, names)
 		if len(names.names) > maxItems {
@@ -84,6 +84,7 @@ func (p *plan) readPairs(c *collector) error {
 	if err != nil {
 		return err
 	}
+	f.close(c)
 	index, err := names.start(c, true)
 	if err != nil {
 		return err
@@ -126,7 +127,7 @@ func (p *plan) readPair(row table.Row, names *vocabulary) (rank.Pair, *Error) {
 		return rank.Pair{Winner: noItem, Loser: noItem}, nil
 	}
 	if i := slices.Index(items[:len(p.answers)], noItem); i >= 0 {
-		return rank.Pair{}, inColumn(p.answers[i], problem("the item is missing")).at(row.Line).cure("name it")
+		return rank.Pair{}, inColumn(p.answers[i], missingItem(row.Cell(p.answers[i].Index))).at(row.Line)
 	}
 	pair := rank.Pair{Winner: items[0], Loser: items[1]}
 	if len(p.answers) == 3 {

@@ -1,10 +1,7 @@
 package dataset
 
 import (
-	"fmt"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/bayesrank/bayesrank/dataset/internal/cell"
 	"github.com/bayesrank/bayesrank/dataset/internal/survey"
@@ -114,12 +111,12 @@ func (p *plan) findRoles() error {
 	}
 	for _, r := range p.roles() {
 		c := survey.WithRole(p.free, r.kind)
-		if r.name != "" || *r.column != nil || c == nil || r.kind != survey.ID && !c.Numeric() {
+		if r.name != "" || *r.column != nil || c == nil || r.kind != survey.ID && !p.sheet.HasDigits(c) {
 			continue
 		}
 		rival := survey.WithRole(survey.Without(p.free, []*survey.Column{c}), r.kind)
 		switch {
-		case r.kind != survey.ID && rival != nil && rival.Numeric():
+		case r.kind != survey.ID && rival != nil && p.sheet.HasDigits(rival):
 			return p.inHeader(rival, problem("both %s and %s could be the %s column", cell.Quote(c.Name), cell.Quote(rival.Name), r.key)).
 				cure(`set %s to one of them, or to "none"`, r.key)
 		case r.kind == survey.Weight && p.looksScored(c):
@@ -160,8 +157,11 @@ func (p *plan) findAnswers() error {
 	if p.options.Question != "" {
 		return problem("question does not apply to the %s layout", p.layout).cure("remove it, or name the columns in columns")
 	}
-	if p.layout == Long {
+	switch p.layout {
+	case Long:
 		return p.findLong()
+	case Transposed:
+		return p.findTransposed()
 	}
 	return p.findPairs()
 }
@@ -179,209 +179,10 @@ func (p *plan) namedLayout() string {
 		return Pairs
 	case id != nil && p.sheet.Repeats(id) && has(survey.Item) && (has(survey.Rank) || has(survey.Score)):
 		return Long
+	case p.id == nil && p.mayBeTransposed():
+		return Transposed
 	}
 	return ""
-}
-
-// findQuestion settles the columns and layout of a table with a row per assessor.
-func (p *plan) findQuestion() (err error) {
-	if len(p.answers) > 0 {
-		if p.layout == "" && slices.ContainsFunc(p.answers, (*survey.Column).Numeric) {
-			return problem("columns is set, but not what they hold").cure(`set layout too, or name columns of ranks in items`)
-		}
-		if p.layout == Rankings {
-			return problem("columns does not apply to the rankings layout").cure("name the columns in items")
-		}
-		return p.adopt(p.listedQuestion(p.answers))
-	}
-	questions := p.sheet.Questions(p.free, p.options.Best != "")
-	likely := slices.DeleteFunc(slices.Clone(questions), func(q *survey.Question) bool { return !q.Likely })
-	p.ranked = slices.ContainsFunc(questions, (*survey.Question).Plausible)
-	q, err := p.chooseQuestion(questions, likely)
-	if err != nil {
-		return err
-	}
-	p.others = slices.DeleteFunc(likely, func(other *survey.Question) bool {
-		return len(survey.Without(other.Columns, q.Columns)) < len(other.Columns)
-	})
-	return p.adopt(q)
-}
-
-// listedQuestion returns the question whose columns the user gave, best first.
-func (p *plan) listedQuestion(columns []*survey.Column) *survey.Question {
-	if len(columns) == 1 {
-		return &survey.Question{Form: survey.OneCell, Columns: columns, Likely: true}
-	}
-	return &survey.Question{Form: survey.PerRank, Columns: columns, Likely: true}
-}
-
-func (p *plan) chooseQuestion(questions, likely []*survey.Question) (*survey.Question, error) {
-	if len(likely) == 0 {
-		likely = questions
-	}
-	if p.options.Question != "" {
-		return namedQuestion(p.options.Question, questions, likely)
-	}
-	if q, err := p.questionWithItems(questions); q != nil || err != nil {
-		return q, err
-	}
-	// The layout tells a question of one form from a question of another.
-	if fitting := slices.DeleteFunc(slices.Clone(likely), func(q *survey.Question) bool {
-		return !q.Ambiguous && (q.Form == survey.PerItem) != (p.layout == Rankings)
-	}); p.layout != "" && len(fitting) > 0 {
-		likely = fitting
-	}
-	switch {
-	case len(likely) == 1:
-		return likely[0], nil
-	case len(likely) > 1:
-		return nil, severalQuestions(likely)
-	}
-	return p.lastResort()
-}
-
-// lastResort takes all columns without a role, if the layout says how to read them.
-func (p *plan) lastResort() (*survey.Question, error) {
-	columns := slices.DeleteFunc(slices.Clone(p.free), func(c *survey.Column) bool { return c.Role != survey.Free && c.Role < survey.Item })
-	switch {
-	case p.layout == Orderings && len(columns) > 0:
-		return p.listedQuestion(columns), nil
-	case len(columns) == 1 && !columns[0].Textual():
-		return nil, p.inHeader(columns[0], problem("this is the only item, but a ranking needs at least 2 items")).cure("give each item a column")
-	case len(columns) > 1 && (p.layout == Rankings || !slices.ContainsFunc(columns, func(c *survey.Column) bool { return !c.Empty() })):
-		return survey.PerItemQuestion(columns), nil
-	}
-	return nil, problem("no ranking was found among the columns %s", cell.List(survey.Names(p.sheet.Columns))).
-		cure("name the columns of ranks in items, or set layout and columns")
-}
-
-func severalQuestions(questions []*survey.Question) *Error {
-	return problem("the file has %d ranking questions: %s", len(questions), listQuestions(questions)).cure("set question to the name or number of one")
-}
-
-func listQuestions(questions []*survey.Question) string {
-	var list []string
-	for i, q := range questions[:min(len(questions), 30)] {
-		title := cell.Quote(q.Title())
-		if q.Code != "" && q.Name != "" && q.Code != q.Name {
-			title += " [" + q.Code + "]"
-		}
-		list = append(list, fmt.Sprintf("(%d) %s", i+1, title))
-	}
-	return strings.Join(list, ", ")
-}
-
-func namedQuestion(name string, questions, listed []*survey.Question) (*survey.Question, error) {
-	key := cell.Fold(name)
-	number, _ := strconv.Atoi(key)
-	for _, matches := range []func(*survey.Question) bool{
-		func(q *survey.Question) bool { return number > 0 && slices.Index(listed, q) == number-1 },
-		func(q *survey.Question) bool { return cell.Fold(q.Code) == key },
-		func(q *survey.Question) bool { return cell.Fold(q.Title()) == key },
-		func(q *survey.Question) bool {
-			return number == 0 && q.Likely && strings.Contains(cell.Fold(q.Title()), key)
-		},
-		func(q *survey.Question) bool { return number == 0 && strings.Contains(cell.Fold(q.Title()), key) },
-	} {
-		switch found := slices.DeleteFunc(slices.Clone(questions), func(q *survey.Question) bool { return !matches(q) }); {
-		case len(found) == 1:
-			return found[0], nil
-		case len(found) > 1:
-			return nil, problem("question = %s fits %d questions", cell.Quote(name), len(found)).cure("give more of its name, or its number: %s", listQuestions(listed))
-		}
-	}
-	if len(listed) == 0 {
-		return nil, problem("question = %s is set, but no ranking question was found", cell.Quote(name)).cure("name the columns in items or columns")
-	}
-	return nil, problem("question = %s fits no ranking question", cell.Quote(name)).cure("choose from %s", listQuestions(listed))
-}
-
-// questionWithItems returns the question that the items setting points to, or
-// nil if the setting is unused or names items in cells.
-func (p *plan) questionWithItems(questions []*survey.Question) (*survey.Question, error) {
-	items := p.options.Items
-	if len(items) == 0 {
-		return nil, nil
-	}
-	var found []*survey.Question
-	for _, q := range questions {
-		if _, missing := itemsOf(q, items); q.Form == survey.PerItem && missing == "" {
-			found = append(found, q)
-		}
-	}
-	switch named := len(p.sheet.Find(items[0])) > 0; {
-	case len(found) > 1:
-		return nil, severalQuestions(found)
-	case len(found) == 1 && p.layout != Orderings && (found[0].Likely || len(found[0].Columns) == len(items) || !named):
-		return found[0], nil
-	case len(found) == 1 && p.options.Best == "" && p.layout != Orderings && exceeds(found[0], len(items)):
-		return found[0], nil // the other columns explain ranks above the number of items
-	case !slices.ContainsFunc(items, func(name string) bool { return len(p.sheet.Find(name)) > 0 }):
-		return nil, nil
-	}
-	columns, err := p.claimAll("items", items)
-	switch {
-	case err != nil && p.layout == Orderings:
-		return nil, nil
-	case err != nil:
-		return nil, err
-	case p.layout == Orderings || p.layout == "" && !slices.ContainsFunc(columns, (*survey.Column).Numeric) && columns[0].Textual():
-		p.options.Items = nil // they named the columns of an ordering
-		return p.listedQuestion(columns), nil
-	}
-	return survey.PerItemQuestion(columns), nil
-}
-
-func exceeds(q *survey.Question, limit int) bool {
-	return slices.ContainsFunc(q.Columns, func(c *survey.Column) bool {
-		return slices.ContainsFunc(c.Numbers(), func(x float64) bool { return x > float64(limit) && x <= float64(len(q.Columns)) })
-	})
-}
-
-// itemsOf translates names, which may be headings, into the question's items,
-// and returns the first that is neither.
-func itemsOf(q *survey.Question, names []string) (items []string, missing string) {
-	known := map[string]string{}
-	for i, item := range q.Items {
-		known[cell.Fold(q.Columns[i].Name)], known[cell.Fold(q.Columns[i].Label)] = item, item
-		known[fmt.Sprintf("column %d", q.Columns[i].Index+1)] = item
-	}
-	for _, item := range q.Items {
-		known[cell.Fold(item)] = item
-	}
-	for _, name := range names {
-		item, found := known[cell.Fold(name)]
-		if !found {
-			if item = name; missing == "" {
-				missing = name
-			}
-		}
-		items = append(items, item)
-	}
-	return items, missing
-}
-
-// adopt settles the layout of the chosen question.
-func (p *plan) adopt(q *survey.Question) error {
-	p.question, p.answers = q, q.Columns
-	switch {
-	case q.Ambiguous && q.Form == survey.OneCell && p.layout != Orderings:
-		return p.inHeader(q.Columns[0], problem("the lists of numbers could be rankings or orderings")).
-			cure(`set layout = "orderings" if they list items best first; if they are ranks, give each item a column`)
-	case q.Ambiguous && p.layout == "":
-		return problem("the columns have no item names, so the numbers could be rankings or orderings").
-			cure(`set layout = "rankings" if a column is an item and a cell its rank, or layout = "orderings" if a row lists items best first`)
-	case p.layout == Rankings && q.Form == survey.OneCell:
-		return p.inHeader(q.Columns[0], problem(`layout is "rankings", but this column holds whole orderings`)).cure(`set layout = "orderings"`)
-	case p.layout == Rankings && q.Form == survey.PerRank:
-		p.question = survey.PerItemQuestion(q.Columns)
-	case p.layout == Orderings && q.Form == survey.PerItem:
-		p.question = &survey.Question{Name: q.Name, Code: q.Code, Form: survey.PerRank, Columns: q.Columns}
-	}
-	if p.layout = Orderings; p.question.Form == survey.PerItem {
-		p.layout = Rankings
-	}
-	return nil
 }
 
 // inHeader places an error at a column's heading.

@@ -120,7 +120,7 @@ func readPrefLibHeader(lines *source.Lines, text []byte) (header *prefLibHeader,
 	stated := -1
 	named := map[int]bool{}
 	for ; text != nil && text[0] == '#'; text, _ = nextLine(lines) {
-		match := prefLibKey.FindStringSubmatch(string(text))
+		match := prefLibKey.FindStringSubmatch(cell.Tidy(string(text)))
 		if match == nil {
 			continue
 		}

@@ -27,7 +27,7 @@ func (p *plan) readRankings(c *collector) error {
 			c.blank.add(row.Line)
 			return nil
 		}
-		if len(row.Cells) <= lastNeeded {
+		if len(row.Cells) <= lastNeeded && !p.sheet.Table.Ragged {
 			if c.options.Unranked == "" {
 				c.undecided = true
 				return c.reject(problem("the row has %s, but there are %d columns", plural(len(row.Cells), "cell"), len(p.sheet.Columns)).at(row.Line).
@@ -48,7 +48,6 @@ func (p *plan) readRankings(c *collector) error {
 }
 
 func (p *plan) readRanks(c *collector, row table.Row, entries []entry) ([]entry, *Error) {
-	scores := p.options.Best != ""
 	for item, column := range p.answers {
 		text := row.Cell(column.Index)
 		if len(text) == 0 {
@@ -58,7 +57,7 @@ func (p *plan) readRanks(c *collector, row table.Row, entries []entry) ([]entry,
 		switch {
 		case bad != nil && c.kept[item] >= 0:
 			return entries, inColumn(column, bad).at(row.Line)
-		case bad == nil && value.Class == cell.Number && (scores || value.Number != 0):
+		case bad == nil && value.Class == cell.Number:
 			entries = append(entries, entry{item, value.Number})
 		}
 	}
@@ -70,14 +69,18 @@ func (p *plan) readRank(text []byte, n int) (cell.Value, *Error) {
 	value := p.parser.Read(text)
 	switch {
 	case value.Class == cell.Text:
-		quoted := cell.Quote(string(text))
-		return value, problem("%s is not a plain number", quoted).cure("correct it, or set blanks = [%s] if it means no answer", quoted)
+		return value, notANumber(text)
 	case value.Class == cell.Blank || p.options.Best != "":
 		return value, nil
 	case value.Number == 0:
 		return cell.Value{}, nil
 	}
 	return value, checkRank(value.Number, n)
+}
+
+func notANumber(text []byte) *Error {
+	quoted := cell.Quote(string(text))
+	return problem("%s is not a plain number", quoted).cure("correct it, or set blanks = [%s] if it means no answer", quoted)
 }
 
 func (p *plan) startRankings(c *collector) error {

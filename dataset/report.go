@@ -118,7 +118,7 @@ func (r *Report) describeFormat() string {
 	if r.Sheet != "" {
 		details = append(details, "sheet "+cell.Quote(r.Sheet))
 	}
-	if r.Separator != "" && r.Separator != "," {
+	if r.Separator != "" && r.Separator != "," && r.Separator != "none" {
 		details = append(details, "separator "+cell.Quote(r.Separator))
 	}
 	if r.Encoding != "" && r.Encoding != "utf-8" {
@@ -128,22 +128,26 @@ func (r *Report) describeFormat() string {
 		name += " (" + strings.Join(details, ", ") + ")"
 	}
 	meaning := map[string]string{
-		Rankings:  "a column per item",
-		Orderings: "items listed best first",
-		Long:      "a row per assessor and item",
-		Pairs:     "a row per preference",
+		Rankings:   "a column per item",
+		Orderings:  "items listed best first",
+		Long:       "a row per assessor and item",
+		Pairs:      "a row per preference",
+		Transposed: "a column per assessor",
 	}[r.Layout]
 	switch {
 	case r.Best != "":
 		meaning += ", " + r.Best + " scores are best"
-	case r.Layout == Rankings || r.Layout == Long:
+	case r.Layout != Orderings && r.Layout != Pairs:
 		meaning += ", rank 1 is best"
 	}
 	return fmt.Sprintf("%s, %s layout: %s", name, r.Layout, meaning)
 }
 
 func (r *Report) describeAnswers() string {
-	text := plural(r.Assessors, "assessor") + " in " + plural(r.Rows, "row")
+	text := plural(r.Assessors, "assessor")
+	if r.Rows != r.Assessors {
+		text += " in " + plural(r.Rows, "row")
+	}
 	if len(r.Kinds) == 1 {
 		return text + ", all " + r.Kinds[0].Kind
 	}

@@ -24,6 +24,8 @@ func (p *plan) read(c *collector) error {
 		return p.readOrderings(c)
 	case Long:
 		return p.readLong(c)
+	case Transposed:
+		return p.readTransposed(c)
 	}
 	return p.readPairs(c)
 }
@@ -48,7 +50,7 @@ func (p *plan) describe(c *collector) {
 	}
 	if p.question != nil {
 		r.Question = p.question.Name
-	} else {
+	} else if p.layout != Transposed {
 		o.Columns = nil
 		for _, column := range p.answers {
 			o.Columns = append(o.Columns, p.reference(column))
@@ -61,11 +63,23 @@ func (p *plan) describe(c *collector) {
 	if titles.count > 0 {
 		c.note("Passed over the text above the table (%s).", titles)
 	}
-	if len(p.sheet.Header) == 0 && p.options.Header == 0 {
+	switch {
+	case p.options.Header != 0:
+	case len(p.sheet.Header) == 0:
 		c.note("Line %d was read as an answer; if it holds column names, set header = %[1]d.", p.sheet.FirstLine)
-	} else if p.options.Header == 0 && !slices.ContainsFunc(p.sheet.Columns, func(c *survey.Column) bool { return strings.Trim(c.Name, "0123456789") != "" }) {
+	case p.headerMayBeAnswer():
 		c.note("Line %d was read as column names; if it is an answer, set header = -1.", p.sheet.Header[0].Line)
 	}
+}
+
+func (p *plan) headerMayBeAnswer() bool {
+	if len(p.sheet.Header) > 1 || p.question == nil {
+		return false
+	}
+	if p.question.Form == survey.OneCell {
+		return strings.ContainsAny(p.answers[0].Name, ">;|")
+	}
+	return p.question.Unordered || !slices.ContainsFunc(p.answers, func(c *survey.Column) bool { return strings.Trim(c.Name, "0123456789") != "" })
 }
 
 // reference returns a name by which a setting finds the column again.

@@ -23,9 +23,12 @@ func Tidy(name string) string {
 var plainPunctuation = strings.NewReplacer("‘", "'", "’", "'", "“", `"`, "”", `"`, "–", "-", "—", "-")
 
 // Fold returns a key that is equal for spellings of a name that differ only in
-// letter case, spacing, or the style of quotes and dashes.
+// letter case, spacing, width, or the style of quotes and dashes.
 func Fold(name string) string {
-	return plainPunctuation.Replace(strings.ToLower(strings.ToUpper(Tidy(name))))
+	if !strings.ContainsFunc(name, func(r rune) bool { return r <= ' ' || r >= utf8.RuneSelf }) {
+		return strings.ToLower(name)
+	}
+	return plainPunctuation.Replace(strings.ToLower(strings.ToUpper(Tidy(norm.NFKC.String(name)))))
 }
 
 // Word returns only the letters and digits of a heading, in lower case, so

@@ -196,7 +196,7 @@ var (
 // for any other. ordinal is false for the last kind, which as a heading might
 // also mean the rank of item 2.
 func Place(text string) (place int, ordinal bool) {
-	text = Fold(wordBreaks.Replace(norm.NFKC.String(text)))
+	text = Fold(wordBreaks.Replace(text))
 	if match := ordinalPlace.FindStringSubmatch(text); match != nil {
 		place, _ = strconv.Atoi(match[1])
 		return place + slices.Index(ordinalWords, match[2]) + 1, true

@@ -50,6 +50,7 @@ var foreignFormats = []struct{ magic, name string }{
 	{"BZh91", "packed with bzip2"}, {"\xfd7zXZ", "packed with xz"}, {"\x28\xb5\x2f\xfd", "packed with zstd"},
 	{"PK\x03\x04", "an archive or workbook inside an archive"},
 	{"<!DOCTYPE", "a web page"}, {"<!doctype", "a web page"}, {"<html", "a web page"}, {"<?xml", "an XML document"},
+	{`{"`, "JSON"}, {"{\n", "JSON"}, {"{\r", "JSON"}, {`[{"`, "JSON"}, {"[\n", "JSON"}, {"[\r", "JSON"}, {"[[", "JSON"},
 	{"version https://git-lfs", "a Git LFS pointer"},
 }
 
@@ -139,16 +140,33 @@ func (s *Source) checkText() error {
 		return lines.Err()
 	case foreignLines == 0 && s.Encoding == "":
 		s.Encoding = utf8Name
-	case foreignLines > 0 && (s.Encoding != "" || accentedLines > 0):
+	case foreignLines > 0 && (s.Encoding != "" || accentedLines > 0 || mostlyUTF8(foreign)):
 		// Reading on would make two items of a name that is written both ways.
 		return &Fault{Line: firstForeign, Problem: "the line is not valid UTF-8, unlike the rest of the file", Cure: "save the whole file as UTF-8, or set encoding"}
 	case foreignLines > 0:
-		s.guessCodePage(foreign)
+		if !s.guessCodePage(foreign) {
+			return &Fault{Line: firstForeign, Problem: "the text is not UTF-8, and its encoding cannot be told",
+				Cure: `save the file as UTF-8, or set encoding to a name such as "shift_jis", "gbk", "euc-kr" or "windows-1253"`}
+		}
 	}
 	return nil
 }
 
-func (s *Source) guessCodePage(text []byte) {
+// mostlyUTF8 reports whether valid sequences far outnumber stray bytes.
+func mostlyUTF8(text []byte) bool {
+	balance := 0
+	for _, r := range string(text) {
+		if r == utf8.RuneError {
+			balance -= 2
+		} else if r >= utf8.RuneSelf {
+			balance++
+		}
+	}
+	return balance >= 0
+}
+
+// guessCodePage chooses the likeliest code page, and reports whether it makes words of the text.
+func (s *Source) guessCodePage(text []byte) bool {
 	s.Guessed = true
 	best := 0
 	for i, page := range codePages {
@@ -156,6 +174,11 @@ func (s *Source) guessCodePage(text []byte) {
 			best, s.Encoding, s.encoding = score, page.name, page.table
 		}
 	}
+	odd := -best
+	for _, c := range text {
+		odd += int(c / utf8.RuneSelf)
+	}
+	return odd < 4 || 2*odd < best
 }
 
 // plausibility counts the non-ASCII characters that could stand where they do in a word.
@@ -169,11 +192,11 @@ func plausibility(text []byte, table *charmap.Charmap) int {
 		switch {
 		case run == 0:
 		case unicode.Is(unicode.Cyrillic, r):
-			if run > 1 {
+			if (r >= 'А' && r <= 'я' || strings.ContainsRune("ёіїє", r)) && (run > 1 || !unicode.IsLetter(before)) && (unicode.IsLower(r) || !unicode.IsLower(before)) {
 				score++
 			}
-		case run > 2:
-		case unicode.IsLower(r), unicode.IsUpper(r) && !unicode.IsLower(before), strings.ContainsRune("‘’“”–—…€£°®™\u00a0", r):
+		case run > 3:
+		case unicode.IsLower(r), unicode.IsUpper(r) && !unicode.IsLower(before), strings.ContainsRune("‘’“”–—…€£°®™«»§×±µ¿¡\u00a0", r):
 			score++
 		}
 		before = r

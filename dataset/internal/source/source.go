@@ -100,7 +100,8 @@ func (s *Source) unpack(r io.Reader) error {
 	if err != nil {
 		return err
 	}
-	rewound := func() io.Reader { return io.NewSectionReader(raw, 0, raw.Size()) }
+	given := raw
+	rewound := func() io.Reader { return io.NewSectionReader(given, 0, given.Size()) }
 	hash := sha256.New()
 	if _, err := io.Copy(hash, rewound()); err != nil {
 		return err

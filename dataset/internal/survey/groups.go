@@ -29,6 +29,8 @@ func groupByCode(columns []*Column) {
 	for _, c := range columns {
 		if match := questionCode.FindStringSubmatch(c.Name); match != nil {
 			c.group = group{key: match[1] + "_" + match[2], code: match[1], question: match[1], item: c.Name, marked: true}
+		} else if question, _, found := strings.Cut(cell.Fold(c.Label), " - "); found {
+			c.group = group{key: question + " - ", item: c.Name, marked: true} // the codes were edited
 		}
 	}
 	for _, members := range groups(columns) {
@@ -39,7 +41,7 @@ func groupByCode(columns []*Column) {
 		if strings.HasPrefix(labels[0], "{") {
 			continue // the row of question texts was deleted
 		}
-		question, items := splitPrefix(labels, " - ", "-")
+		question, items := splitPrefix(labels, " - ", " – ", " — ", "-")
 		for i, c := range members {
 			if question != "" {
 				c.group.question = question
@@ -73,14 +75,14 @@ func groupBySpan(columns []*Column) {
 // groupByHeading reads "Question [Item]", "Question - Item", "question/item" and "Q1_1".
 func groupByHeading(columns []*Column) {
 	for _, c := range columns {
-		if !strings.ContainsAny(c.Name, "]-:/_.") {
+		if !strings.ContainsAny(c.Name, "]-–:/_.") {
 			continue
 		}
 		if match := bracketed.FindStringSubmatch(c.Name); match != nil {
 			c.group = group{key: match[1] + match[2] + "[", code: match[1], question: match[2], item: strings.TrimSpace(match[3]), marked: true}
 			continue
 		}
-		for _, mark := range []string{" - ", ": ", "/", "_", "."} {
+		for _, mark := range []string{" - ", " – ", ": ", "/", "_", "."} {
 			cut := strings.Index(c.Name, mark)
 			if mark == "/" || mark == "_" && questionCode.MatchString(c.Name) {
 				cut = strings.LastIndex(c.Name, mark)
@@ -92,7 +94,7 @@ func groupByHeading(columns []*Column) {
 		}
 	}
 	for _, members := range groups(columns) {
-		if question, items := splitPrefix(Names(members), " - ", ": ", "/"); !members[0].group.marked && question != "" {
+		if question, items := splitPrefix(Names(members), " - ", " – ", ": ", "/"); !members[0].group.marked && question != "" {
 			for i, c := range members {
 				c.group.question, c.group.item = question, items[i]
 			}

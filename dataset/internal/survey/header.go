@@ -118,7 +118,7 @@ func (s *Sheet) isTitle(rows []table.Row) bool {
 	if s.isNumber(lead) || s.parser.IsBlank(string(lead)) {
 		return false
 	}
-	if lead[0] == '#' && len(lead) > 1 && !s.isNumber(lead[1:]) && len(row.Cells) != len(below[len(below)-1].Cells) {
+	if lead[0] == '#' && len(lead) > 1 && !s.isNumber(lead[1:]) && (len(row.Cells) != len(below[len(below)-1].Cells) || s.numbersBelow(below[0], below[1:]) > 1) {
 		return true
 	}
 	if count == 1 {
@@ -236,7 +236,7 @@ func (s *Sheet) namesItems(row table.Row, below []table.Row) bool {
 			recurring++
 		}
 	}
-	return 2*recurring > len(own) || copies > 0 && copies == len(below) || len(own) == 0
+	return 2*recurring >= len(own) || copies > 0 && copies == len(below)
 }
 
 // qualtricsDepth returns the number of header rows if they are codes, question

@@ -3,6 +3,7 @@ package survey
 import (
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/bayesrank/bayesrank/dataset/internal/cell"
@@ -162,6 +163,16 @@ func (s *Sheet) listsItems(columns []*Column) bool {
 	return l.ranks() && l.moved
 }
 
+// unordered reports whether the columns might be, say, "home" and "away" or "best" and "worst".
+func (s *Sheet) unordered(columns []*Column) bool {
+	for i, c := range columns {
+		if !strings.HasSuffix(strings.TrimRight(c.Name, "])"), strconv.Itoa(i+1)) && !c.Unnamed {
+			return len(columns) < 3 || !s.listingOf(columns).complete()
+		}
+	}
+	return false
+}
+
 // textQuestions finds orderings in one cell, and in columns whose headings name no places.
 func (s *Sheet) textQuestions(pool []*Column) (questions []*Question) {
 	pool = filter(pool, func(c *Column) bool { return !c.reserved() })
@@ -173,7 +184,7 @@ func (s *Sheet) textQuestions(pool []*Column) (questions []*Question) {
 	for _, members := range groups(pool) {
 		if s.listsItems(members) {
 			g := members[0].group
-			questions = append(questions, &Question{Name: g.question, Code: g.code, Form: PerRank, Columns: members, Likely: s.listingOf(members).crossed})
+			questions = append(questions, &Question{Name: g.question, Code: g.code, Form: PerRank, Columns: members, Likely: s.listingOf(members).crossed, Unordered: s.unordered(members)})
 			pool = Without(pool, members)
 		}
 	}
@@ -196,7 +207,7 @@ func (s *Sheet) textQuestions(pool []*Column) (questions []*Question) {
 			end = len(pool) // all agree on an item, which is then in one column only
 		}
 		if run := pool[start:end]; len(run) > 1 && s.listingOf(run).ranks() {
-			questions = append(questions, &Question{Form: PerRank, Columns: run})
+			questions = append(questions, &Question{Form: PerRank, Columns: run, Unordered: s.unordered(run)})
 		}
 		start = max(end, start+1)
 	}

@@ -29,6 +29,8 @@ type Question struct {
 	Likely bool
 	// Ambiguous is set if the numbers could be ranks or items.
 	Ambiguous bool
+	// Unordered is set if nothing shows that the columns of a PerRank question run from best to worst.
+	Unordered bool
 }
 
 // Title returns a name by which the user can choose the question.
@@ -67,7 +69,8 @@ func PerItemQuestion(columns []*Column) *Question {
 			q.Items[i] = c.Label
 		}
 		// "Rank [Item 1]" names an item; "rank1" and "choice 1" may not.
-		if number, _ := cell.Place(q.Items[i]); !bare.MatchString(q.Items[i]) && number == 0 {
+		number, _ := cell.Place(q.Items[i])
+		if whole, _ := cell.Whole([]byte(q.Items[i])); whole > len(columns) || !bare.MatchString(q.Items[i]) && number == 0 {
 			q.Ambiguous = false
 		}
 	}
@@ -184,9 +187,23 @@ func (s *Sheet) withDoubtful(block, pool, all []*Column) []*Column {
 	return union(block, filter(others, func(c *Column) bool {
 		inside := c.Index >= first && c.Index <= last
 		if c.Textual() {
-			return inside && c.texts < 3 && (rows < enoughRows || c.texts == 1) ||
+			return c.Index >= first-1 && c.Index <= last+1 && completes(block, c) ||
+				inside && c.texts < 3 && (rows < enoughRows || c.texts == 1) ||
 				rows < 3 && (c.Index == last+1 && (rows == 1 || c.numbers > 0) || c.Index == first-1 && largest(block) > float64(len(block)))
 		}
 		return inside && largest([]*Column{c}) == 0 || c.numbers < 3 && !c.Empty() && c.Index >= first-1 && c.Index <= last+1
 	}))
+}
+
+// completes reports whether a column that is mostly text has numbers, all of which fit the ranking in block.
+func completes(block []*Column, c *Column) bool {
+	if c.numbers == 0 {
+		return false
+	}
+	for row, fit := range fitsOf(union(block, []*Column{c})) {
+		if c.ranks[row] > 0 && fit != Strict {
+			return false
+		}
+	}
+	return largest([]*Column{c}) > 0
 }

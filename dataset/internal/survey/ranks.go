@@ -270,11 +270,11 @@ func looseBlock(pool []*Column, scores bool) []*Column {
 	}
 	ranks := inRange(pool)
 	block := grow(Without(free, Without(pool, ranks)), ranks)
-	if f := fitsOf(block); !f.mostly(Tied) {
+	if f := fitsOf(block); !f.mostly(Tied) || len(block) < 2 {
 		if fewer := dropOne(block, Tied); fewer != nil && 2*f.atLeast(Tied) < fitsOf(fewer).atLeast(Tied) {
 			return fewer
 		}
-		if largest(block) > float64(len(block)) {
+		if len(block) < 2 || largest(block) > float64(len(block)) {
 			// These may be scores, of which none must be dropped for being large.
 			return union(block, Without(free, block))
 		}
@@ -282,19 +282,17 @@ func looseBlock(pool []*Column, scores bool) []*Column {
 	return block
 }
 
-// ByColumn reports whether the table reads better with an assessor per column
-// and an item per row. The whole table must have been sampled.
+// ByColumn reports whether most columns are strict rankings of the rows,
+// while the rows are not rankings.
 func ByColumn(columns []*Column) bool {
 	strict := 0
 	for _, c := range columns {
-		ranks := slices.Sorted(slices.Values(c.ranks))
-		if ranks = slices.DeleteFunc(ranks, func(rank float64) bool { return rank == 0 }); len(ranks) > 1 && Classify(ranks) >= Tied && ranks[len(ranks)-1] > 1 {
-			if Classify(ranks) == Strict {
-				strict++
-			}
-		} else if len(ranks) != 1 || ranks[0] != 1 {
+		ranks := slices.DeleteFunc(slices.Sorted(slices.Values(c.ranks)), func(rank float64) bool { return rank == 0 })
+		if fit := Classify(ranks); fit == Strict && len(ranks) > 1 {
+			strict++
+		} else if fit == Irregular && len(columns) < 4 {
 			return false
 		}
 	}
-	return 2*strict > len(columns) && !fitsOf(columns).mostly(Strict)
+	return 2*strict > len(columns) && (len(columns) == 1 || !fitsOf(columns).mostly(Strict))
 }

@@ -32,7 +32,7 @@ var headings = map[Role][]string{
 	ID: strings.Fields(`assessor assessorid respondent respondentid responseid id voter voterid judge judgeid rater raterid
 		participant participantid subject subjectid user userid person personid ranker ballot ballotid caseid recordid
 		submissionid instanceid metainstanceid uuid key rowid row index`),
-	Count: strings.Fields(`count counts frequency freq n numberofassessors votes voters ballots respondents
+	Count: strings.Fields(`numberofassessors count counts frequency freq n votes voters ballots respondents
 		nobs multiplicity anzahl häufigkeit effectif frecuencia`),
 	Weight: strings.Fields(`surveyweight samplingweight sampleweight weight weights wt wgt pweight`),
 	Metadata: strings.Fields(`timestamp time date datetime start end today startdate enddate starttime endtime completiontime

@@ -169,6 +169,11 @@ func (s *Sheet) Repeats(c *Column) bool {
 	return false
 }
 
+// HasDigits reports whether a sampled cell of the column starts with a digit or is a number.
+func (s *Sheet) HasDigits(c *Column) bool {
+	return c.numbers > 0 || slices.ContainsFunc(s.cells(c), func(text string) bool { return text[0] >= '0' && text[0] <= '9' })
+}
+
 // Find returns the columns that name may mean: by heading, or failing that by
 // label, or failing that as "column 3".
 func (s *Sheet) Find(name string) []*Column {

@@ -17,6 +17,8 @@ type Table struct {
 	// Separator is the byte between cells: ' ' for any run of spaces and tabs,
 	// or 0 if each line is one cell.
 	Separator byte
+	// Ragged is set if rows leave out their last empty cells, as those of a sheet do.
+	Ragged bool
 }
 
 // A Row is a line of a table, or several if a quoted cell holds line breaks.
@@ -76,14 +78,22 @@ func (s *Scanner) Next() bool {
 	}
 	line := s.lines.Text
 	s.row.Line = s.lines.Number
-	if len(line) > MaxColumns && s.separator != ' ' && bytes.Count(line, []byte{s.separator}) >= MaxColumns {
-		s.err = &source.Fault{Line: s.row.Line, Problem: "the row has more than the limit of 50,000 columns", Cure: "remove the columns that are not needed"}
+	if s.separator != ' ' && tooWide(line, s.separator) {
+		s.err = s.tooManyColumns()
 		return false
 	}
 	if s.split = s.separator == ' ' || bytes.IndexByte(line, '"') >= 0; s.split {
 		s.splitQuoted(line)
 	}
 	return s.err == nil
+}
+
+func tooWide(line []byte, separator byte) bool {
+	return len(line) > MaxColumns && bytes.Count(line, []byte{separator}) >= MaxColumns
+}
+
+func (s *Scanner) tooManyColumns() error {
+	return &source.Fault{Line: s.row.Line, Problem: "the row has more than the limit of 50,000 columns", Cure: "remove the columns that are not needed"}
 }
 
 // Line returns the line on which the current row starts.
@@ -136,6 +146,9 @@ func (s *Scanner) splitQuoted(rest []byte) {
 		if more = end < len(rest); more {
 			rest = rest[end+1:]
 		}
+	}
+	if len(s.ends) > MaxColumns {
+		s.err = s.tooManyColumns()
 	}
 	s.row.Cells = s.row.Cells[:0]
 	start := 0

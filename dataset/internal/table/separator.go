@@ -22,16 +22,16 @@ func (t Table) SeparatorName() string {
 func Delimited(s *source.Source, separator string) (Table, error) {
 	for c, name := range separatorNames {
 		if strings.EqualFold(separator, name) {
-			return Table{s, c}, nil
+			return Table{Source: s, Separator: c}, nil
 		}
 	}
 	switch {
 	case separator == "":
 		return detectSeparator(s), nil
 	case separator == `\t`:
-		return Table{s, '\t'}, nil
+		return Table{Source: s, Separator: '\t'}, nil
 	case len(separator) == 1 && !strings.ContainsAny(separator, "\"\r\n"):
-		return Table{s, separator[0]}, nil
+		return Table{Source: s, Separator: separator[0]}, nil
 	}
 	return Table{}, &source.Fault{Problem: "separator = " + cell.Quote(separator) + " is not known", Cure: `give one character, "tab", "space" or "none"`}
 }
@@ -43,17 +43,24 @@ func IsSeparatorHint(text []byte) bool {
 
 const sniffedRows = 100
 
+// usualSeparators has the comma late, so that it loses a draw: it also stands in names and decimals.
+var usualSeparators = []byte("\t;,|")
+
 func detectSeparator(s *source.Source) Table {
 	var head []byte
 	for lines := s.Lines(); lines.Next() && lines.Number <= sniffedRows && len(head) < 1<<20; {
 		if hint := bytes.Trim(lines.Text, `"`); lines.Number == 1 && len(hint) == 5 && IsSeparatorHint(hint) {
-			return Table{s, hint[4]}
+			return Table{Source: s, Separator: hint[4]}
+		}
+		for _, separator := range usualSeparators {
+			if tooWide(lines.Text, separator) {
+				return Table{Source: s, Separator: separator} // for the scanner to refuse
+			}
 		}
 		head = append(append(head, lines.Text...), '\n')
 	}
-	// On a draw the comma loses, since it also stands in names and decimals.
 	best, bestScore := byte(0), 0
-	for _, separator := range []byte("\t;,|") {
+	for _, separator := range usualSeparators {
 		if bytes.IndexByte(head, separator) >= 0 {
 			if score := sniff(head, separator).score(); score > bestScore {
 				best, bestScore = separator, score
@@ -68,7 +75,7 @@ func detectSeparator(s *source.Source) Table {
 			best = 0
 		}
 	}
-	return Table{s, best}
+	return Table{Source: s, Separator: best}
 }
 
 // A shape describes the rows that one separator gives.
@@ -84,7 +91,7 @@ func sniff(head []byte, separator byte) shape {
 	var s shape
 	var parser cell.Parser
 	widths := map[int]int{}
-	for scanner := (Table{source.Text(head), separator}).Scan(); scanner.Next(); {
+	for scanner := (Table{Source: source.Text(head), Separator: separator}).Scan(); scanner.Next(); {
 		row := scanner.Row()
 		if row.Extent() == 0 || bytes.HasPrefix(row.Cells[0], []byte("# ")) {
 			continue

@@ -67,7 +67,7 @@ func (w *Workbook) Table(sheet string) (t Table, err error) {
 			return t, source.TooLarge(source.MaxWorkbookBytes)
 		}
 	}
-	return Table{source.Text(text), '\t'}, rows.Error()
+	return Table{Source: source.Text(text), Separator: '\t', Ragged: true}, rows.Error()
 }
 
 // explainDamage turns the library's errors, and its panics on malformed files, into faults.
