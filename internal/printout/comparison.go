@@ -71,14 +71,14 @@ func explainCriterion(criterion string, scores []comparison.Score) string {
 	text := criterionTitle(criterion) + " weighs fit against complexity; smaller is better."
 	switch criterion {
 	case "within_distance":
-		text = "Distance is that of the assessors from the consensus of their cluster."
+		return "Distance is that of the assessors from the consensus of their cluster."
 	case "looic", "waic":
 		text = criterionTitle(criterion) + " measures how badly a fit predicts new assessors; smaller is better."
 	}
 	if slices.ContainsFunc(scores, func(s comparison.Score) bool { return s.SE.Exists() }) {
-		text += " ± gives one standard error."
+		return text + " A gap of less than twice its standard error (±) may be noise."
 	}
-	return text
+	return text + " Gaps below 2 mean little."
 }
 
 func (p comparer) writeRecommendation(r comparison.Recommendation) {

@@ -79,7 +79,7 @@ func verdict(fit *models.Fit) string {
 		return "NOT CONVERGED: the search stopped before it reached an optimum. Do not rely on these estimates."
 	case fit.Exact != nil && *fit.Exact:
 		return "Proven optimal: no other answer fits better."
-	case fit.Search != nil:
+	case fit.Search != nil && fit.Search.Reached > 0:
 		return fmt.Sprintf("NOT PROVEN OPTIMAL: this is the best fit found, and a better one may exist. %d of %s reached it.",
 			fit.Search.Reached, terminal.Count(fit.Search.Restarts, "start"))
 	}
@@ -90,7 +90,7 @@ func samplingVerdict(fit *models.Fit) string {
 	text := terminal.Count(fit.Sampling.Chains, "chain") + " of " + terminal.Count(fit.Sampling.Draws, "draw")
 	if c := fit.Convergence; c != nil && c.RHat.Exists() && c.ESS.Exists() {
 		// Rounding away from the limits never shows a failing value as the limit itself.
-		text += fmt.Sprintf(", R-hat at most %.3f, at least %s effective draws", math.Ceil(1000*c.RHat.Float())/1000, terminal.Integer(int(c.ESS.Float())))
+		text += fmt.Sprintf("; worst R-hat %.3f, effective sample size %s", math.Ceil(1000*c.RHat.Float())/1000, terminal.Integer(int(c.ESS.Float())))
 	}
 	switch {
 	case len(fit.Modes) > 1:
