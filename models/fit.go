@@ -62,6 +62,8 @@ type Component struct {
 	// Consensus lists item names, best first.
 	Consensus  []string   `json:"consensus"`
 	Parameters Parameters `json:"parameters"`
+	// Questions is for a model of several ranking questions, and lists all but the first.
+	Questions []QuestionConsensus `json:"questions,omitempty"`
 	PosteriorComponent
 	OptimumComponent
 }
