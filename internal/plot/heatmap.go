@@ -54,7 +54,7 @@ func (p HeatMap) Draw() Figure {
 	}
 	// The numbers are worth a wider figure if they then fit on a page.
 	count, numberRoom := float64(max(g.columns, 1)), p.widestNumber()+2
-	g.width = max(narrowest, min(56, math.Floor((defaultWidth-margin-g.left)/count)))
+	g.width = max(narrowest, min(64, math.Floor((defaultWidth-margin-g.left)/count)))
 	if g.left+numberRoom*count <= 1.25*defaultWidth {
 		g.width = max(g.width, math.Ceil(numberRoom))
 	}
@@ -173,21 +173,24 @@ func (p HeatMap) nameColumns(c *canvas, g cells) float64 {
 		}, centred, small, filled(muted))
 		return top + 19
 	}
-	names := layOut(p.Columns, 150, smallFont, 1)
-	turned := slices.ContainsFunc(names.labels, func(l label) bool { return l.width > g.width-2 })
+	names := layOut(p.Columns, g.width-2, smallFont, 3)
+	turned := slices.ContainsFunc(names.labels, func(l label) bool { return l.width > g.width-2 || l.breaksWords() })
+	if turned {
+		names = layOut(p.Columns, 150, smallFont, min(int(g.width/lineHeight), 2))
+	}
 	c.group(func() {
 		for column, l := range names.labels {
 			if x := g.x(column) + g.width/2; turned {
 				c.label(x, top+5, l, rightAligned, rotated(-90, x, top+5))
 			} else {
-				c.label(x, top+10, l, centred)
+				c.label(x, top+10+float64(len(l.lines)-1)*(lineHeight-1)/2, l, centred)
 			}
 		}
 	}, small)
 	if turned {
 		return top + names.width + 8
 	}
-	return top + 19
+	return top + 6 + float64(names.lines)*(lineHeight-1)
 }
 
 // key draws the colour scale, and returns the height at which it ends.

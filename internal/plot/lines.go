@@ -3,6 +3,7 @@ package plot
 import (
 	"cmp"
 	"math"
+	"slices"
 )
 
 // A Line is a series of points in order of X. One with a name enters the legend.
@@ -51,7 +52,8 @@ func (p Lines) Draw() Figure {
 			c.draw(new(path).line(at, top, at, bottom), stroked(muted, 1), dashed)
 		}
 	}
-	for series, s := range p.Series {
+	// The first series is drawn last, on top.
+	for series, s := range slices.Backward(p.Series) {
 		colour := seriesColour(series)
 		if p.Traces {
 			c.draw(polyline(s, x, y), unfilled, stroked(colour, 0.9), rounded, opacity(0.75))

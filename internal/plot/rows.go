@@ -45,8 +45,11 @@ func (f *rowFrame) middle(row int) float64 { return f.top + (float64(row)+0.5)*f
 
 // rowStep gives short plots more air than long ones.
 func rowStep(rows int) float64 {
-	if rows > 25 {
+	switch {
+	case rows > 25:
 		return 16
+	case rows > 12:
+		return 19
 	}
 	return 22
 }
@@ -64,7 +67,7 @@ func (p Intervals) Draw() Figure {
 	}
 	f := &rowFrame{x: newScale(p.X, values, p.References)}
 	spread := apart * float64(len(p.Series)-1)
-	f.begin(p.Rows, names, rowStep(len(p.Rows))+0.8*spread, 0, f.markerKey)
+	f.begin(p.Rows, names, max(rowStep(len(p.Rows)), spread+12)+spread/3, 0, f.markerKey)
 	var guides, references path
 	for row := range p.Rows {
 		if row%2 == 0 && len(p.Rows) > 2 {

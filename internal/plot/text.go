@@ -83,8 +83,8 @@ func wrap(text string, room, size float64, most int) []string {
 		case len(lines) == most-1:
 			return append(lines, "…"+tail(rest, room-size, size))
 		default:
-			for space := end; space > end/2; space-- {
-				if rest[space] == ' ' {
+			for space := end; space > end/3; space-- {
+				if rest[space] == ' ' || rest[space-1] == '-' {
 					end = space
 					break
 				}
@@ -100,6 +100,12 @@ type label struct {
 	full  string
 	lines []string
 	width float64
+}
+
+// breaksWords reports whether the lines split or drop any word of the name.
+func (l label) breaksWords() bool {
+	words := func(text string) []string { return strings.Fields(strings.ReplaceAll(text, "-", " ")) }
+	return !slices.Equal(words(l.full), words(strings.Join(l.lines, " ")))
 }
 
 // A labelSet is the names along one side of a plot.

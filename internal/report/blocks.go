@@ -136,7 +136,7 @@ func badges(fit *models.Fit) markup {
 }
 
 func (w *writer) bareLink(fit *models.Fit) markup {
-	return rich(`<a href="#fit-%d">%s</a>`, slices.Index(w.folder.Fits, fit)+1, fit.Name)
+	return rich(`<a class="fit" href="#fit-%d">%s</a>`, slices.Index(w.folder.Fits, fit)+1, fit.Name)
 }
 
 func (w *writer) link(fit *models.Fit) markup { return w.bareLink(fit) + badges(fit) }
@@ -146,6 +146,14 @@ func (w *writer) linkTo(name string) markup {
 		return w.link(fit)
 	}
 	return plain(name)
+}
+
+// beside puts a table next to a single figure, where the page is wide enough.
+func beside(left, right markup) markup {
+	if left == "" || right == "" {
+		return left + right
+	}
+	return rich("<div class=\"beside\"><div>%s</div><div>%s</div></div>\n", left, right)
 }
 
 // figures saves plots under a folder of plots/, and lays out those that the page has room for.

@@ -12,18 +12,14 @@ import (
 func failed(check models.PredictiveCheck) bool { return check.PValue.Float() < 0.05 }
 
 func (w *writer) checksPart(fit *models.Fit) markup {
-	out := w.predictiveChecks(fit) + modelTests(fit)
-	if l := fit.LOO; l != nil && l.Bad+l.VeryBad > 0 {
-		out += aside(rich("LOOIC is unreliable for %s, whose Pareto k is above %s.", terminal.Count(l.Bad+l.VeryBad, "assessor"), fixed(l.ParetoKLimit, 2)))
-	}
-	return out
+	return w.predictiveChecks(fit) + modelTests(fit)
 }
 
 func (w *writer) predictiveChecks(fit *models.Fit) markup {
 	if len(fit.PredictiveChecks) == 0 {
 		return ""
 	}
-	t := &table{header: []string{"Check of", "Discrepancy of the data", "Of simulated data", "p", ""}, words: []int{0, 4}}
+	t := &table{header: []string{"Check of", "Real data", "Simulated", "p", ""}, words: []int{0, 4}}
 	var plots []Plot
 	for _, check := range fit.PredictiveChecks {
 		subject := cmp.Or(map[string]string{"first-choices": "first choices"}[check.Statistic], check.Statistic)
@@ -42,8 +38,8 @@ func (w *writer) predictiveChecks(fit *models.Fit) markup {
 			plots = append(plots, firstChoiceCheckPlot(check.Items))
 		}
 	}
-	return paragraph("Data were simulated from the fitted model and set beside the real data. A p-value below 0.05 means that the model misses that feature.") +
-		t.markup() + w.fitFigures(fit, plots...)
+	const how = "The table gives the χ² discrepancy from the model of the real data, and of data simulated from it. A p-value below 0.05 means that the model misses that feature."
+	return beside(paragraph(how)+t.markup(), w.fitFigures(fit, plots...))
 }
 
 func firstChoiceCheckPlot(counts []models.PredictedCount) Plot {
@@ -51,8 +47,9 @@ func firstChoiceCheckPlot(counts []models.PredictedCount) Plot {
 		return cmp.Compare(max(b.Observed, b.Expected), max(a.Observed, a.Expected))
 	})
 	caption := "Where the model fits, most observed counts lie within the bars."
-	if len(counts) > manyItems {
-		counts, caption = counts[:manyItems], caption+" Only the commonest first choices are shown."
+	const mostShown = 12
+	if len(counts) > mostShown {
+		counts, caption = counts[:mostShown], caption+" Only the commonest first choices are shown."
 	}
 	return Plot{Name: "predictive-check", Title: "First choices, observed and predicted", Caption: caption, Figure: plot.Intervals{
 		Rows: each(counts, func(c models.PredictedCount) string { return c.Item }),

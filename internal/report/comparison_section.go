@@ -79,7 +79,7 @@ func (w *writer) clusterCountSection() markup {
 			out, suffix = out+heading(r.Group), fmt.Sprint("-", i+1)
 		}
 		var plots []Plot
-		for _, p := range []Plot{criteriaPlot(fits, r), elbowPlot(fits, r)} {
+		for _, p := range []Plot{criteriaPlot(fits, r), elbowPlot(fits, r), closeUpPlot(fits, r)} {
 			if p.Name != "" {
 				p.Name, p.Caveat = p.Name+suffix, caveatsOf("open symbols:", fits)
 				plots = append(plots, p)
@@ -108,7 +108,7 @@ func clusterLines(label string, r comparison.Recommendation, lines ...plot.Line)
 	}.Draw()
 }
 
-// criteriaPlot returns the zero Plot if the fits have no criteria; so does elbowPlot.
+// criteriaPlot returns the zero Plot if the fits have no criteria; the next two do likewise.
 func criteriaPlot(fits []*models.Fit, r comparison.Recommendation) Plot {
 	var lines []plot.Line
 	for _, c := range criteria {
@@ -122,6 +122,19 @@ func criteriaPlot(fits []*models.Fit, r comparison.Recommendation) Plot {
 		return Plot{}
 	}
 	return Plot{Name: "criteria", Title: "Information criteria", Caption: "Lower is better. The dashed line marks the recommended number.", Figure: clusterLines("Criterion", r, first(lines, 3)...)}
+}
+
+// closeUpPlot leaves out the first fits, whose poor scores flatten the curve where the choice is made.
+func closeUpPlot(fits []*models.Fit, r comparison.Recommendation) Plot {
+	from := slices.IndexFunc(fits, func(fit *models.Fit) bool { return fit.Name == r.Fit }) - 1
+	if from < 1 || len(fits)-from < 3 {
+		return Plot{}
+	}
+	p := criteriaPlot(fits[from:], r)
+	if p.Name != "" {
+		p.Name, p.Title, p.Caption = "criteria-close-up", "Information criteria, close up", fmt.Sprintf("From %s on.", terminal.Count(fits[from].Clusters, "cluster"))
+	}
+	return p
 }
 
 func elbowPlot(fits []*models.Fit, r comparison.Recommendation) Plot {

@@ -76,9 +76,9 @@ func meanRankPlot(data *rank.Data, s *describe.Summary) Plot {
 
 func firstChoicePlot(data *rank.Data, s *describe.Summary) Plot {
 	order, rest := shownItems(s.Order())
-	if len(order) > manyItems {
-		order = slices.DeleteFunc(order, func(item int) bool { return s.FirstChoices[item] == 0 })
-		rest += " Items that never came first are left out."
+	chosen := slices.DeleteFunc(slices.Clone(order), func(item int) bool { return s.FirstChoices[item] == 0 })
+	if len(order)-len(chosen) > 3 {
+		order, rest = chosen, rest+" Items that never came first are left out."
 	}
 	total := floats.Sum(s.FirstChoices)
 	shares := each(order, func(item int) float64 { return s.FirstChoices[item] / total })

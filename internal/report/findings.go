@@ -10,6 +10,7 @@ import (
 	"github.com/bayesrank/bayesrank/internal/comparison"
 	"github.com/bayesrank/bayesrank/internal/terminal"
 	"github.com/bayesrank/bayesrank/models"
+	"github.com/bayesrank/bayesrank/rank"
 )
 
 // settled is the probability at which the findings call a rank certain.
@@ -59,10 +60,6 @@ func (w *writer) chooseClusterFit() *models.Fit {
 func (w *writer) featured(fit *models.Fit) bool { return fit == w.consensusFit || fit == w.clusterFit }
 
 func (w *writer) findings() markup {
-	var doubts []string
-	for _, fit := range w.fitsWhere(func(fit *models.Fit) bool { return w.featured(fit) && !fit.Converged }) {
-		doubts = append(doubts, "Treat these findings as provisional: they rest on "+fit.Name+", which did not converge")
-	}
 	var words markup
 	add := func(title string, body markup) {
 		if body != "" {
@@ -70,11 +67,11 @@ func (w *writer) findings() markup {
 		}
 	}
 	add("The consensus", w.consensusFinding())
-	add("How sure it is", paragraph(w.certaintyFinding(), w.agreementFinding()))
+	add("How sure it is", paragraph(w.certaintyFinding())+paragraph(w.agreementFinding()))
 	add("Clusters", w.clusterFinding())
 	add("Models", w.modelFinding())
 	add("Whether to trust the run", w.trustFinding())
-	out := notice(doubts) + rich("<div class=\"opening\"><div>%s</div><div>%s</div></div>\n", words, w.openingTable())
+	out := w.provisional() + rich("<div class=\"opening\"><div>%s</div><div>%s</div></div>\n", words, w.openingTable())
 	if fit := w.clusterFit; fit != nil {
 		out += rich("<h3>The %d clusters of %s</h3>\n", fit.Clusters, w.link(fit)) + clusterTable(fit, false)
 	}
@@ -84,13 +81,13 @@ func (w *writer) findings() markup {
 func (w *writer) consensusFinding() markup {
 	order, basis := w.summary.Order().Names(w.data.Items), markup("By mean rank, since no model with a single consensus was fitted.")
 	if fit := w.consensusFit; fit != nil {
-		order, basis = fit.Components[0].Consensus, rich("From %s: %s.", w.link(fit), describeFit(fit))
+		order, basis = fit.Components[0].Consensus, rich("%s: %s", capital(describeFit(fit)), w.link(fit))
 	}
-	lead := rich("%s comes first", item(order[0]))
+	lead := rich("Overall, %s comes first", item(order[0]))
 	if len(order) > 2 {
-		lead += rich(", followed by %s", series(each(order[1:min(3, len(order)-1)], item), 2))
+		lead += rich(", then %s", series(each(order[1:min(3, len(order)-1)], item), 2))
 	}
-	return rich("<p class=\"lead\">%s. %s comes last.</p>\n", lead, item(order[len(order)-1])) + aside(basis)
+	return rich("<p class=\"lead\">%s; %s comes last.</p>\n", lead, item(order[len(order)-1])) + aside(basis)
 }
 
 func (w *writer) certaintyFinding() markup {
@@ -155,6 +152,10 @@ func (w *writer) agreementFinding() markup {
 	if len(tests) > 0 && !slices.ContainsFunc(tests, func(t describe.Test) bool { return t.PValue < 0.05 }) {
 		return "<b>No test tells these answers from random ones</b>, so there may be no consensus to find."
 	}
+	// Answers that overlap little correlate little, however much their authors agree.
+	if !w.data.Only(rank.Complete, rank.TopK, rank.Ties, rank.Gaps) {
+		return ""
+	}
 	strength := "hardly agree"
 	switch {
 	case correlation >= 0.7:
@@ -164,19 +165,27 @@ func (w *writer) agreementFinding() markup {
 	case correlation >= 0.1:
 		strength = "agree only weakly"
 	}
-	return rich("Individual assessors %s: the mean rank correlation between two of them is %s.", strength, fixed(correlation, 2))
+	text := rich("Individual assessors %s: the mean rank correlation between two of them is %s.", strength, fixed(correlation, 2))
+	if w.consensusFit != nil && w.clusterFit != nil && len(w.comparison.Recommendations) > 0 {
+		text += " They fall into clusters, between which the overall order is a compromise."
+	}
+	return text
 }
 
 func (w *writer) clusterFinding() markup {
 	var sentences []markup
 	fit := w.clusterFit
 	for _, r := range w.comparison.Recommendations {
-		candidates := rich("%d to %d", r.Candidates[0].Clusters, r.Candidates[len(r.Candidates)-1].Clusters)
-		sentence := rich("Among fits with %s clusters, %s favours <b>%d</b> (%s)", candidates, criterionName(r.Criterion), r.Clusters, w.linkTo(r.Fit))
-		if r.Clusters == r.Candidates[len(r.Candidates)-1].Clusters {
+		fewest, most := r.Candidates[0].Clusters, r.Candidates[len(r.Candidates)-1].Clusters
+		candidates := rich("%d to %d", fewest, most)
+		if len(r.Candidates) == 2 || len(r.Candidates) <= most-fewest {
+			candidates = series(each(r.Candidates, func(s comparison.Score) markup { return rich("%d", s.Clusters) }), len(r.Candidates))
+		}
+		sentence := rich("Among fits with %s clusters, %s favours <b>%d</b>", candidates, criterionName(r.Criterion), r.Clusters)
+		if r.Clusters == most {
 			sentence += ", the most that were tried"
 		}
-		sentences = append(sentences, sentence+".")
+		sentences = append(sentences, sentence+": "+w.linkTo(r.Fit)+".")
 	}
 	if fit == nil {
 		return paragraph(sentences...)
@@ -189,13 +198,24 @@ func (w *writer) clusterFinding() markup {
 		percent(largest.Weight.Value.Float()), item(largest.Consensus[0]), percent(smallest.Weight.Value.Float()), item(smallest.Consensus[0])))...)
 }
 
-func (w *writer) modelFinding() markup {
-	var sentences []markup
-	ranking, recommendations := w.comparison.Ranking, w.comparison.Recommendations
-	if len(ranking) > 1 && !(len(recommendations) == 1 && len(recommendations[0].Candidates) == len(ranking)) {
-		sentences = append(sentences, rich("By %s, %s fits best, ahead of %s by %s.",
-			criterionName(w.comparison.Criterion), w.linkTo(ranking[0].Fit), w.linkTo(ranking[1].Fit), difference(ranking[1])))
+// bestModelSentence sets the best fit against the best of another model, not
+// against itself by another method or with more clusters.
+func (w *writer) bestModelSentence() markup {
+	const slight = 4 // on the deviance scale
+	fits := w.fitsNamed(scoredNames(w.comparison.Ranking))
+	at := slices.IndexFunc(fits, func(fit *models.Fit) bool { return fit.Label != fits[0].Label })
+	if at < 0 {
+		return ""
 	}
+	rival, format := w.comparison.Ranking[at], "By %s, %s fits best; the next model, %s, is %s behind."
+	if rival.Difference < slight || rival.Difference < 2*rival.SE.Float() {
+		format = "By %s, %s and %s fit about equally well; they differ by %s."
+	}
+	return rich(format, criterionName(w.comparison.Criterion), w.link(fits[0]), w.link(fits[at]), difference(rival))
+}
+
+func (w *writer) modelFinding() markup {
+	sentences := []markup{w.bestModelSentence()}
 	if c := w.comparison.Consensus; c != nil {
 		furthest, n := slices.Max(slices.Concat(c.KendallDistances...)), len(w.data.Items)
 		firsts := slices.Compact(each(c.Orderings, func(o []string) string { return o[0] }))
@@ -211,58 +231,9 @@ func (w *writer) modelFinding() markup {
 	return paragraph(sentences...)
 }
 
-func (w *writer) trustFinding() markup {
-	var sentences []markup
-	list := func(format string, keep func(*models.Fit) bool) int {
-		fits := w.fitsWhere(keep)
-		if len(fits) > 0 {
-			sentences = append(sentences, rich(format, series(each(fits, w.bareLink), 4)))
-		}
-		return len(fits)
-	}
-	if list("<b>Not converged:</b> %s.", func(fit *models.Fit) bool { return !fit.Converged }) == 0 && len(w.folder.Fits) > 0 {
-		sentences = append(sentences, w.convergedSentence())
-	}
-	list("Chains found different modes in %s.", func(fit *models.Fit) bool { return len(fit.Modes) > 1 })
-	list("The optimum is not proven for %s.", func(fit *models.Fit) bool { return fit.Exact != nil && !*fit.Exact })
-	list("The likelihood is approximate in %s.", func(fit *models.Fit) bool { return fit.Approximate })
-	misses := list("Predictive checks show that the model misses features of the data in %s.", func(fit *models.Fit) bool {
-		return slices.ContainsFunc(fit.PredictiveChecks, failed)
-	})
-	if misses == 0 && len(w.fitsWhere(func(fit *models.Fit) bool { return len(fit.PredictiveChecks) > 0 })) > 0 {
-		sentences = append(sentences, "Predictive checks find no misfit.")
-	}
-	list("There are warnings to read under %s.", func(fit *models.Fit) bool {
-		return fit.Converged && len(fit.Warnings) > 0
-	})
-	if count := len(w.folder.Failures); count > 0 {
-		sentences = append(sentences, rich(`<b>%s gave no result</b>; see <a href="#fits">the fits</a>.`, terminal.Count(count, "fit")))
-	}
-	if reading := w.folder.Data.Reading; reading != nil && len(reading.Skipped) > 0 {
-		sentences = append(sentences, rich(`<b>%s could not be read</b>; see <a href="#data">the data</a>.`, terminal.Count(len(reading.Skipped), "row")))
-	}
-	return paragraph(sentences...)
-}
-
-func (w *writer) convergedSentence() markup {
-	subject := "Every fit"
-	if len(w.folder.Fits) == 1 {
-		subject = "The fit"
-	}
-	sampled := w.fitsWhere(func(fit *models.Fit) bool {
-		return fit.Convergence != nil && fit.Convergence.RHat.Exists() && fit.Convergence.ESS.Exists()
-	})
-	if len(sampled) == 0 {
-		return rich("%s converged.", subject)
-	}
-	return rich("%s converged: R-hat is at most %s, and the effective sample size at least %s.", subject,
-		fixed(slices.Max(each(sampled, func(fit *models.Fit) float64 { return fit.Convergence.RHat.Float() })), 3),
-		fixed(slices.Min(each(sampled, func(fit *models.Fit) float64 { return fit.Convergence.ESS.Float() })), 0))
-}
-
 // openingTable shows the top of the consensus beside the findings.
 func (w *writer) openingTable() markup {
-	const mostLines, cutTo = 17, 12
+	const mostLines, cutTo = 17, 15
 	order, title := w.summary.Order(), "Order by mean rank"
 	var c models.Component
 	var caveats markup
@@ -274,7 +245,7 @@ func (w *writer) openingTable() markup {
 	if len(order) > mostLines {
 		order, rest = order[:cutTo], rich("The first %d of %d items. ", cutTo, len(order))
 	}
-	t := &table{header: []string{"Rank", "Item", "95% range", "Probability of this rank", "Mean rank in the data"}, words: []int{1}}
+	t := &table{header: []string{"Rank", "Item", "95% range", "Probability", "Mean rank in the data"}, words: []int{1}}
 	for position, index := range order {
 		row := []markup{plain(strconv.Itoa(position + 1)), name(w.data.Items[index]), "", "", ""}
 		if c.RankProbabilities == nil || c.Ranks == nil {
@@ -285,7 +256,10 @@ func (w *writer) openingTable() markup {
 		}
 		t.row(row...)
 	}
-	out := heading(title) + caveats + t.markup()
+	if c.RankProbabilities != nil {
+		rest += "The probability is that of exactly this rank."
+	}
+	out := rich("<h3>%s%s</h3>\n", title, caveats) + t.markup()
 	if rest != "" {
 		out += aside(rest)
 	}

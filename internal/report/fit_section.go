@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,7 +24,7 @@ func (w *writer) fitsSection(ctx context.Context) markup {
 	}
 	parts := []markup{notice(failures)}
 	if len(w.fitsWhere(w.featured)) < len(w.folder.Fits) {
-		parts = append(parts, aside("The fits behind the findings are open. Click another to open it."))
+		parts = append(parts, aside("The fits behind the findings are open; the others open on a click."))
 	}
 	for i, fit := range w.folder.Fits {
 		if w.fail(ctx.Err()); w.err != nil {
@@ -144,7 +145,7 @@ func fitFacts(fit *models.Fit) markup {
 		if c.Stuck {
 			rHat = "chains are stuck at different values"
 		}
-		f.add("Convergence", about(rHat, c.RHatOf), about(labelled("least effective sample size", c.ESS, 0), c.ESSOf))
+		f.add("Convergence", about(rHat, c.RHatOf), about(labelled("least effective sample size", models.Some(math.Floor(c.ESS.Float())), 0), c.ESSOf))
 	}
 	if s := fit.Search; s != nil {
 		f.add("Search", rich("%d of %s reached this optimum", s.Reached, terminal.Count(s.Restarts, "start")))

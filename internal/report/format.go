@@ -56,12 +56,20 @@ func series(parts []markup, most int) markup {
 	return join(parts[:len(parts)-1], ", ") + " and " + parts[len(parts)-1]
 }
 
+// capital is for text that starts with an ASCII letter, and leaves other text alone.
+func capital(text string) string {
+	if text == "" || text[0] < 'a' || text[0] > 'z' {
+		return text
+	}
+	return strings.ToUpper(text[:1]) + text[1:]
+}
+
 // sentence gives a message of the library a full stop, and a capital unless it
 // starts with a name.
 func sentence(text string) string {
 	first, _, _ := strings.Cut(text, " ")
-	if first != "" && first != "alpha" && first != "theta" && strings.Trim(first, "abcdefghijklmnopqrstuvwxyz") == "" {
-		text = strings.ToUpper(text[:1]) + text[1:]
+	if first != "alpha" && first != "theta" && strings.Trim(first, "abcdefghijklmnopqrstuvwxyz") == "" {
+		text = capital(text)
 	}
 	return strings.TrimSuffix(text, ".") + "."
 }

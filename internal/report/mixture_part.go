@@ -13,10 +13,14 @@ import (
 )
 
 func (w *writer) mixturePart(fit *models.Fit) markup {
-	plots := []Plot{w.profilePlot(fit), w.weightPlot(fit)}
+	plots := []Plot{w.profilePlot(fit)}
 	detail, err := w.folder.Detail(fit)
 	if w.fail(err); detail.Membership != nil {
 		plots = append(plots, w.membershipPlot(fit, detail.Membership))
+	}
+	// Without an MLE to mark, the plot of sizes would repeat the table.
+	if mle, _ := w.counterpart(fit); mle != nil {
+		plots = append(plots, w.weightPlot(fit))
 	}
 	out := heading("Clusters") + clusterTable(fit, true) + w.fitFigures(fit, plots...)
 	// A scan over 1 to 20 clusters would otherwise draw 210 large maps.
@@ -46,8 +50,7 @@ func clusterTable(fit *models.Fit, detailed bool) markup {
 			row[2] = plain(wholePercent(c.Weight.Lower.Float()) + "–" + wholePercent(c.Weight.Upper.Float()) + "%")
 		}
 		if groups := groupParameters(c.Parameters); detailed && len(groups) > 0 && groups[0].scalar() {
-			value, _, _ := estimateCells(c.Parameters[0].Estimate)
-			t.header[3], row[3] = c.Parameters[0].Name, plain(value)
+			t.header[3], row[3] = c.Parameters[0].Name, plain(significant(c.Parameters[0].Value.Float()))
 		}
 		t.row(row...)
 	}

@@ -69,12 +69,12 @@ func (w *writer) parameterPart(fit *models.Fit) markup {
 		}
 		plots = append(plots, p)
 	}
-	const openRows = 6
+	const openRows = 4
 	estimates, rows := estimateTable(fit)
 	if rows > openRows {
 		return w.fitFigures(fit, plots...) + fold("Table of estimates", estimates)
 	}
-	return estimates + w.fitFigures(fit, plots...)
+	return beside(estimates, w.fitFigures(fit, plots...))
 }
 
 // estimateSeries returns a fit's intervals, and those of its MLE if it has one.
