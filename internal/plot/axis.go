@@ -164,14 +164,20 @@ func (s *scale) horizontal(left, right float64) []tick {
 // returns the height at which it ends.
 func (c *canvas) bottomAxis(s *scale, ticks []tick, top, bottom float64) float64 {
 	var lines path
-	c.group(func() {
-		for _, t := range ticks {
-			lines.line(s.at(t.value), top, s.at(t.value), bottom+3)
-			c.text(s.at(t.value), bottom+12, t.text)
-		}
-	}, centred, small, filled(muted))
+	for _, t := range ticks {
+		lines.line(s.at(t.value), top, s.at(t.value), bottom+3)
+	}
+	c.tickLabels(s, ticks, bottom+12)
 	c.draw(&lines, stroked(grid, 1))
 	return c.axisTitle(s.Label, s.from, s.to, bottom+21)
+}
+
+func (c *canvas) tickLabels(s *scale, ticks []tick, y float64) {
+	c.group(func() {
+		for _, t := range ticks {
+			c.text(s.at(t.value), y, t.text)
+		}
+	}, centred, small, filled(muted))
 }
 
 // axisTitle centres a title between left and right, as far as it fits there.

@@ -60,12 +60,15 @@ func (p HeatMap) Draw() Figure {
 	}
 	width := max(g.x(g.columns)+2*margin, 260)
 	g.top = c.heading(p.YLabel, width, margin)
+	if g.rows > tallRows {
+		g.top = p.nameColumns(&c, g, g.top, true) + 2
+	}
 	c.rowNames(names, g.left-6, g.top, g.height)
 	p.shade(&c, g)
 	if g.width >= numberRoom {
 		p.number(&c, g)
 	}
-	bottom := c.axisTitle(p.XLabel, g.left, max(g.x(g.columns), width-2*margin), p.nameColumns(&c, g))
+	bottom := c.axisTitle(p.XLabel, g.left, max(g.x(g.columns), width-2*margin), p.nameColumns(&c, g, g.y(g.rows), false))
 	return c.figure(width, p.key(&c, width, bottom))
 }
 
@@ -154,10 +157,9 @@ func (p HeatMap) number(c *canvas, g cells) {
 	}
 }
 
-// nameColumns writes the names under the map, upright if they fit, and returns
+// nameColumns writes the names from top down, upright if they fit, and returns
 // the height at which they end.
-func (p HeatMap) nameColumns(c *canvas, g cells) float64 {
-	top := g.y(g.rows)
+func (p HeatMap) nameColumns(c *canvas, g cells, top float64, aboveMap bool) float64 {
 	if p.Columns == nil {
 		room := textWidth(strconv.Itoa(g.columns), smallFont) + 3
 		stride := 1
@@ -180,9 +182,12 @@ func (p HeatMap) nameColumns(c *canvas, g cells) float64 {
 	}
 	c.group(func() {
 		for column, l := range names.labels {
-			if x := g.x(column) + g.width/2; turned {
+			switch x := g.x(column) + g.width/2; {
+			case turned && aboveMap:
+				c.label(x, top+5+names.width, l, rotated(-90, x, top+5+names.width))
+			case turned:
 				c.label(x, top+5, l, rightAligned, rotated(-90, x, top+5))
-			} else {
+			default:
 				c.label(x, top+10+float64(len(l.lines)-1)*(lineHeight-1)/2, l, centred)
 			}
 		}

@@ -23,6 +23,9 @@ type Intervals struct {
 	References []float64
 }
 
+// tallRows is the number of rows above which a plot repeats its ticks at the top.
+const tallRows = 25
+
 // rowFrame is the part that plots with named rows share.
 type rowFrame struct {
 	canvas
@@ -37,6 +40,10 @@ func (f *rowFrame) begin(rows, series []string, step, reserve float64, key func(
 	f.top, f.step = f.legend(series, f.width, key), max(step, float64(names.lines)*lineHeight+2)
 	left := margin + names.width + 12
 	ticks := f.x.horizontal(max(left, 24), f.width-margin-reserve)
+	if len(rows) > tallRows {
+		f.tickLabels(f.x, ticks, f.top+6)
+		f.top += lineHeight + 2
+	}
 	f.height = f.bottomAxis(f.x, ticks, f.top, f.top+f.step*float64(len(rows)))
 	f.rowNames(names, left-10, f.top, f.step)
 }
@@ -46,7 +53,7 @@ func (f *rowFrame) middle(row int) float64 { return f.top + (float64(row)+0.5)*f
 // rowStep gives short plots more air than long ones.
 func rowStep(rows int) float64 {
 	switch {
-	case rows > 25:
+	case rows > tallRows:
 		return 16
 	case rows > 12:
 		return 19

@@ -158,7 +158,7 @@ func beside(left, right markup) markup {
 
 // figures saves plots under a folder of plots/, and lays out those that the page has room for.
 func (w *writer) figures(folder string, plots ...Plot) markup {
-	const columnWidth = 540
+	const columnWidth, screenHeight = 540, 900
 	var shown, left []markup
 	for _, p := range plots {
 		file := path.Join(PlotFolder, folder, p.Name+".svg")
@@ -173,12 +173,15 @@ func (w *writer) figures(folder string, plots ...Plot) markup {
 		w.room -= len(svg)
 		var class, caveat markup
 		if p.Figure.Width > columnWidth {
-			class = ` class="wide"`
+			class = "wide"
+		}
+		if p.Figure.Height > screenHeight {
+			class += " tall"
 		}
 		if p.Caveat != "" {
 			caveat = rich(` <span class="caveat">%s</span>`, p.Caveat)
 		}
-		shown = append(shown, rich("<figure%s><figcaption><b>%s</b>%s <span class=\"how\">%s</span></figcaption><div class=\"scroll\">%s</div></figure>\n",
+		shown = append(shown, rich("<figure class=\"%s\"><figcaption><b>%s</b>%s <span class=\"how\">%s</span></figcaption><div class=\"scroll\">%s</div></figure>\n",
 			class, p.Title, caveat, p.Caption, markup(svg)))
 	}
 	var out markup

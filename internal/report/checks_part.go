@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/bayesrank/bayesrank/internal/plot"
@@ -12,7 +13,27 @@ import (
 func failed(check models.PredictiveCheck) bool { return check.PValue.Float() < 0.05 }
 
 func (w *writer) checksPart(fit *models.Fit) markup {
-	return w.predictiveChecks(fit) + modelTests(fit)
+	return w.predictiveChecks(fit) + modelTests(fit) + w.crossValidation(fit)
+}
+
+func (w *writer) crossValidation(fit *models.Fit) markup {
+	n := fit.Neighbors
+	if n == nil {
+		return ""
+	}
+	neighbours := each(n.Trials, func(t models.NeighborTrial) float64 { return float64(t.K) })
+	return w.fitFigures(fit, Plot{
+		Name: "cross-validation", Title: "Cross-validation",
+		Caption: fmt.Sprintf("%s were predicted in %d folds. The dashed line marks the number chosen.", terminal.Count(n.HeldOut, "assessor"), n.Folds),
+		Figure: plot.Lines{
+			X: plot.Axis{Label: "Neighbours (log scale)", Log: true, Whole: true}, Y: plot.Axis{Label: "Pairs predicted wrongly", Percent: true},
+			Markers: true, References: []float64{float64(n.K)},
+			Series: []plot.Line{
+				{Name: "With covariates", X: neighbours, Y: each(n.Trials, func(t models.NeighborTrial) float64 { return t.Disagreement.Float() })},
+				{Name: "Without", X: neighbours, Y: slices.Repeat([]float64{n.Baseline.Disagreement.Float()}, len(neighbours))},
+			},
+		}.Draw(),
+	})
 }
 
 func (w *writer) predictiveChecks(fit *models.Fit) markup {

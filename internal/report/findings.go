@@ -79,11 +79,15 @@ func (w *writer) findings() markup {
 }
 
 func (w *writer) consensusFinding() markup {
+	verb := "comes"
 	order, basis := w.summary.Order().Names(w.data.Items), markup("By mean rank, since no model with a single consensus was fitted.")
 	if fit := w.consensusFit; fit != nil {
 		order, basis = fit.Components[0].Consensus, rich("%s: %s", capital(describeFit(fit)), w.link(fit))
+		if p := fit.Components[0].RankProbabilities; p != nil && p[w.itemIndex[order[0]]][0] < settled {
+			verb = "is the likeliest to come"
+		}
 	}
-	lead := rich("Overall, %s comes first", item(order[0]))
+	lead := rich("Overall, %s %s first", item(order[0]), verb)
 	if len(order) > 2 {
 		lead += rich(", then %s", series(each(order[1:min(3, len(order)-1)], item), 2))
 	}
@@ -132,6 +136,8 @@ func optimumSentence(fit *models.Fit, c *models.Component) markup {
 	switch {
 	case slices.Contains(fit.Fixed, "consensus"):
 		return "This order was fixed in the run file."
+	case fit.Neighbors != nil || len(fit.Covariates) > 0:
+		return "This order is an average: the model gives each assessor an order that depends on their covariates."
 	case fit.Exact == nil || !*fit.Exact:
 		return "This order is the best that the search found; a better one may exist."
 	case c.OptimalConsensuses > 1 && c.MoreOptima:

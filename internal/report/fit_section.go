@@ -77,8 +77,11 @@ func displayName(key string) string { return cmp.Or(displayNames[key], key) }
 
 // describeFit says in a phrase what was fitted, and how.
 func describeFit(fit *models.Fit) string {
-	if fit.Model == "kemeny" {
+	switch {
+	case fit.Model == "kemeny":
 		return "Kemeny consensus"
+	case fit.Neighbors != nil:
+		return fmt.Sprintf("%d nearest neighbours, chosen by cross-validation", fit.Neighbors.K)
 	}
 	parts := []string{displayName(fit.Model) + " model"}
 	if fit.Sampling != nil {
@@ -149,6 +152,10 @@ func fitFacts(fit *models.Fit) markup {
 	}
 	if s := fit.Search; s != nil {
 		f.add("Search", rich("%d of %s reached this optimum", s.Reached, terminal.Count(s.Restarts, "start")))
+	}
+	f.add("Covariates", series(each(fit.Covariates, func(c models.Coding) markup { return name(c.Name) }), manyItems))
+	if r := fit.Regression; r != nil {
+		f.add("Reference item", name(r.Reference))
 	}
 	f.add("Fixed", plain(strings.Join(fit.Fixed, " and ")))
 	f.add("Normalising constant", plain(fit.Partition))

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/bayesrank/bayesrank/internal/plot"
 	"github.com/bayesrank/bayesrank/models"
@@ -22,9 +23,10 @@ func (w *writer) rankProbabilityPlot(fit *models.Fit, cluster int) Plot {
 		Rows: pick(w.data.Items, order), XLabel: "Rank in the consensus", Key: "Probability, %", Full: 1, Format: wholePercent, HideEmpty: true,
 		Values: each(order, func(item int) []float64 { return first(c.RankProbabilities[item], mostRows) }),
 	}
-	// With many items the probability is spread thin, and the full scale would show little.
-	if len(order) > manyItems {
-		heat.Full, heat.Clipped = 0.25, true
+	// Where the probability is spread thin, the full scale would show little.
+	peaks := slices.Sorted(slices.Values(each(heat.Values, slices.Max)))
+	if typical := peaks[len(peaks)/2]; typical < 0.25 {
+		heat.Full, heat.Clipped = max(math.Ceil(typical*40), 1)/20, true
 	}
 	p.Caption, p.Figure = p.Caption+rest, heat.Draw()
 	return p
