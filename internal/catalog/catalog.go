@@ -29,6 +29,8 @@ var table = []Model{
 	{"indicator", []string{MLE}, readIndicator, stageGuide},
 	{"cyclic", []string{MLE}, readCyclic, "The larger theta[j] is, the less often rank j is exchanged with a later one."},
 	{"multistage", []string{MLE}, readMultistage, "p_best[j] is the chance that the choice at stage j is the best one left."},
+	{"weighted-distance", []string{MLE}, readWeightedDistance, "The larger w[j] is, the more assessors agree on the item that the consensus ranks j-th."},
+	{"isr", []string{MLE}, readISR, "probability is the chance that a comparison of two items follows the consensus; 0.5 is guessing."},
 	{"rank-ordered-logit", []string{MLE}, readRankedLogit, "A coefficient is the change in an item's log worth for one unit of the covariate."},
 	{"nearest-neighbor", []string{MLE}, readNeighbors, ""},
 	{"kemeny", []string{MLE}, readKemeny, ""},
