@@ -4,7 +4,6 @@
 package ascent
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -23,20 +22,6 @@ func Near(rng *random.Stream, data *rank.Data) rank.Ordering {
 	rest := o.Unlisted()
 	rng.Shuffle(rest)
 	return slices.Concat(o.Listed(), rest)
-}
-
-// Borda orders the items by their wins less their losses in a matrix of pair counts.
-func Borda(counts [][]float64) rank.Ordering {
-	margins := make([]float64, len(counts))
-	for winner, row := range counts {
-		for loser, count := range row {
-			margins[winner] += count
-			margins[loser] -= count
-		}
-	}
-	order := rank.Identity(len(counts))
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(margins[b], margins[a]) })
-	return order
 }
 
 // A Neighbourhood says how many positions an item may be shifted, and how far

@@ -75,11 +75,18 @@ func (s *solver) guesses(ctx context.Context, c *cluster) (guesses []rank.Orderi
 			return []rank.Ordering{cheapest(t.table(), n)}, true, nil
 		}
 	}
-	misses := slices.Concat(s.data.PositionCounts(c.mass)...)
-	for cell := range misses {
-		misses[cell] = -misses[cell]
+	// The best consensus for Hamming's distance, and that for Spearman's, by the stated positions.
+	misses, gaps := make([]float64, n*n), make([]float64, n*n)
+	for item, counts := range s.data.PositionCounts(c.mass) {
+		height := 0.0
+		for position, count := range counts {
+			misses[item*n+position], height = -count, height+count*float64(n-position)
+		}
+		for position := range n {
+			gaps[item*n+position] = height * float64(position)
+		}
 	}
-	return []rank.Ordering{cheapest(misses, n), ascent.Borda(s.data.PairCounts(c.mass))}, false, nil
+	return []rank.Ordering{cheapest(misses, n), cheapest(gaps, n)}, false, nil
 }
 
 func rows(cells []float64, n int) [][]float64 { return slices.Collect(slices.Chunk(cells, n)) }
@@ -103,9 +110,9 @@ func (s *solver) moves() ascent.Neighbourhood {
 	moves, most := ascent.Affordable(n, 1e8/s.scoreCost()), ascent.Affordable(n, 3e9/s.scoreCost())
 	switch s.family.distance.(type) {
 	case rank.Hamming, rank.Cayley:
-		moves.Swap = most.Swap
+		return ascent.Neighbourhood{Shift: min(moves.Shift, 2), Swap: most.Swap}
 	case rank.Ulam:
-		moves.Shift = most.Shift
+		return ascent.Neighbourhood{Shift: most.Shift, Swap: min(moves.Swap, 2)}
 	}
 	return moves
 }

@@ -96,6 +96,8 @@ type run struct {
 	iterations int
 	// reach limits the extrapolation. It grows while long steps succeed.
 	reach float64
+	// collapsing adds moves of the consensus with the memberships summed out.
+	collapsing bool
 }
 
 // withRun lends a worker to do, and returns where it left the run.
@@ -176,7 +178,8 @@ func (r *run) step(ctx context.Context, holdConsensus bool) error {
 // A search for the consensus costs many steps on the values, so it is made less
 // often while it finds nothing, and always last.
 func (r *run) climb(ctx context.Context, tolerance, rival float64) error {
-	const patience = 30 // accelerated steps at the present pace
+	// Hope is measured in further gains like the last.
+	const patience, collapsedPatience = 30, 10
 	for cycles := 1; r.iterations < r.MaxIterations; {
 		before := r.current
 		if err := r.step(ctx, false); err != nil {
@@ -198,11 +201,19 @@ func (r *run) climb(ctx context.Context, tolerance, rival float64) error {
 				break
 			}
 		}
-		if r.current.objective-before.objective <= enough {
-			r.current.converged = true
-			return nil
+		finished := r.current.objective-before.objective <= enough
+		hopeless := cycles > 1 && r.current.objective+patience*(gain+start-before.objective) < rival
+		if r.collapsing && (finished || hopeless || cycles == 2) {
+			last := r.current.objective
+			if moved, err := r.moveCollapsed(ctx); err != nil {
+				return err
+			} else if moved && (!hopeless || r.current.objective+collapsedPatience*(r.current.objective-last) >= rival) {
+				cycles = 2
+				continue
+			}
 		}
-		if cycles > 1 && r.current.objective+patience*(gain+start-before.objective) < rival {
+		if finished || hopeless {
+			r.current.converged = finished
 			return nil
 		}
 		cycles = min(2*cycles, 16)

@@ -2,7 +2,6 @@ package mle
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -63,24 +62,7 @@ func (r *run) mergeAndSplit(ctx context.Context, parent mixture, rng *random.Str
 	freed := rng.Pick(spare)
 	weights, _ := without(freed)
 	split := rng.Pick(weights)
-
-	// The members who like a random point more than is usual among them move.
-	liking, members := w.logs[freed], w.shares[split]
-	if err := w.evaluate(r.solver.Start(rng), liking); err != nil {
-		return err
-	}
-	for i := range liking {
-		// Relative to the cluster, so that short answers are not favoured.
-		liking[i] = max(liking[i], -math.MaxFloat32) - max(w.logs[split][i], -math.MaxFloat32)
-	}
-	usual := floats.Dot(liking, members) / floats.Sum(members)
-	for i := range members {
-		moving := 0.02 * members[i]
-		if liking[i] > usual {
-			moving = 0.98 * members[i]
-		}
-		w.shares[freed][i], members[i] = moving, members[i]-moving
-	}
+	r.sketch().divide(rng, w.shares[split], [][]float64{w.shares[split], w.shares[freed]})
 	r.current.points = slices.Clone(parent.points)
 	r.current.points[freed] = parent.points[split]
 	return r.step(ctx, false)

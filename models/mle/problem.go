@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -43,6 +44,7 @@ type problem struct {
 	coordinates models.Coordinates
 	ranges      []models.Range
 	holds       []models.Hold
+	sketch      func() *sketch
 }
 
 func newProblem(family models.Maximizer, data *rank.Data, settings Settings) (*problem, error) {
@@ -84,6 +86,7 @@ func newRefinement(family models.Maximizer, data *rank.Data, settings Settings) 
 		}
 	}
 	p.Restarts = cmp.Or(p.Restarts, defaultRestarts(p.cost, p.Clusters))
+	p.sketch = sync.OnceValue(func() *sketch { return newSketch(assumedData) })
 	p.centred, _ = p.solver.(models.Centred)
 	p.penalized, _ = p.solver.(models.Penalized)
 	if p.coordinates, _ = p.solver.(models.Coordinates); p.coordinates == nil {
@@ -135,7 +138,7 @@ func defaultRestarts(cost float64, clusters int) int {
 	if clusters == 1 {
 		most = 10
 	}
-	return int(min(max(6000/math.Sqrt(cost*float64(clusters)), 4), most))
+	return int(min(max(10000/math.Sqrt(cost*float64(clusters)), 4), most))
 }
 
 // setHolds checks the fixed points and notes what they hold.

@@ -28,11 +28,11 @@ const (
 	sameOptimum = 5e-6
 	// leaders is how many distinct optima are perturbed, and then polished.
 	leaders   = 3
-	maxRounds = 12
+	maxRounds = 16
 )
 
 // search finds the best mixture that it can: by proof, or else by restarts and
-// then by rounds of perturbing the best fits until two rounds gain nothing.
+// then by rounds of perturbing the best fits until a few rounds gain nothing.
 func (p *problem) search(ctx context.Context) (outcome, error) {
 	s := &searcher{problem: p}
 	var tried outcome
@@ -46,9 +46,16 @@ func (p *problem) search(ctx context.Context) (outcome, error) {
 		}
 		s.keep([]mixture{tried.mixture})
 	}
-	restarts, err := s.round(ctx, "restart", p.Restarts, func(r *run, _ int, rng *random.Stream) error {
+	restarts, err := s.round(ctx, "restart", p.Restarts, func(r *run, job int, rng *random.Stream) error {
 		if err := r.moveTo(p.start(rng)); err != nil {
 			return err
+		}
+		// Most mixtures start from k-means, and the rest from random points alone.
+		if p.Clusters > 1 && len(p.Fixed) == 0 && job%4 != 3 {
+			p.sketch().divide(rng, p.mass, r.worker.shares)
+			if err := r.step(ctx, false); err != nil {
+				return err
+			}
 		}
 		return r.climb(ctx, roughTolerance, math.Inf(-1))
 	})
@@ -129,7 +136,10 @@ func (s *searcher) round(ctx context.Context, name string, jobs int, climb func(
 	results := make([]mixture, jobs)
 	err := sampler.Parallel(ctx, s.Threads, jobs, func(_ context.Context, job int) (err error) {
 		rng := random.New(s.Seed, "mle", name, strconv.Itoa(job))
-		results[job], err = s.withRun(func(r *run) error { return climb(r, job, rng) })
+		results[job], err = s.withRun(func(r *run) error {
+			r.collapsing = s.Clusters > 1 && s.centred != nil
+			return climb(r, job, rng)
+		})
 		s.progress.Lock()
 		defer s.progress.Unlock()
 		if s.done++; s.Progress != nil {
@@ -158,7 +168,8 @@ func (s *searcher) perturb(ctx context.Context) error {
 	if s.Clusters == 1 && s.centred == nil || slices.ContainsFunc(s.holds, func(h models.Hold) bool { return h.Consensus }) {
 		return nil
 	}
-	for round, idle := 0, 0; round < maxRounds && idle < 2; round++ {
+	patience := min(2+s.Restarts/20, maxRounds)
+	for round, idle := 0, 0; round < maxRounds && idle < patience; round++ {
 		parents := s.best
 		_, err := s.round(ctx, "round "+strconv.Itoa(round), s.Restarts, func(r *run, job int, rng *random.Stream) error {
 			// Half of the jobs start from the best fit, and the rest from its rivals.

@@ -82,13 +82,9 @@ func (r *reporter) addErrors(blocks []*block, robust bool) {
 		if len(b.x) == 0 {
 			continue
 		}
-		released := held
-		if wider, ok := release(information, spread, blocks, b); ok {
-			released = wider
-		}
 		jacobian := b.jacobian()
 		members, leverage := held.times(b, jacobian)
-		region := newRegion(b, released, jacobian, slopeScale)
+		region := newRegion(b, release(information, spread, blocks, b, held), jacobian, slopeScale)
 		for k, slopes := range jacobian {
 			var estimate *models.Estimate
 			if c == r.Clusters {
@@ -107,26 +103,40 @@ func (r *reporter) addErrors(blocks []*block, robust bool) {
 	}
 }
 
-// release returns the covariance with the bound coordinates of b set free. At a
-// bound the log-likelihood need only fall, not bend down. If it does not, those
-// coordinates are given some curvature, and their slopes limit the interval.
-func release(information, spread *mat.SymDense, blocks []*block, b *block) (partialCovariance, bool) {
-	if !slices.Contains(b.states, onBound) {
-		return partialCovariance{}, false
+// release returns the covariance with the bound coordinates of b set free, as far
+// as it can. At a bound the log-likelihood need only fall, not bend down. Where it
+// does not, a coordinate is given a little curvature, and its slope limits the
+// interval; if that fails too, it stays held.
+func release(information, spread *mat.SymDense, blocks []*block, b *block, held partialCovariance) partialCovariance {
+	var bound, freed []int
+	for i, s := range b.states {
+		if s == onBound {
+			bound = append(bound, b.offset+i)
+		}
 	}
-	bent := mat.NewSymDense(information.SymmetricDim(), nil)
+	if len(bound) == 0 {
+		return held
+	}
+	if wider, ok := covariance(information, spread, blocks, bound); ok {
+		return wider
+	}
+	size := information.SymmetricDim()
+	if len(bound)*size*size*size > 1e9 {
+		return held
+	}
+	bent := mat.NewSymDense(size, nil)
 	bent.CopySym(information)
-	for _, share := range [...]float64{0, 0.01, 0.1} {
-		for i, s := range b.states {
-			if at := b.offset + i; s == onBound && share > 0 {
-				bent.SetSym(at, at, math.Abs(information.At(at, at))+share*b.gradient[i]*b.gradient[i])
+	for _, at := range bound {
+		slope := b.gradient[at-b.offset]
+		for _, extra := range [...]float64{0, 0.01 * slope * slope, 0.1 * slope * slope} {
+			bent.SetSym(at, at, math.Abs(information.At(at, at))+extra)
+			if wider, ok := covariance(bent, spread, blocks, append(freed, at)); ok {
+				held, freed = wider, append(freed, at)
+				break
 			}
 		}
-		if wider, ok := covariance(bent, spread, blocks, b); ok {
-			return wider, true
-		}
 	}
-	return partialCovariance{}, false
+	return held
 }
 
 // A partialCovariance covers some coordinates, and takes the rest as known.
@@ -136,14 +146,13 @@ type partialCovariance struct {
 	row []int
 }
 
-// covariance inverts the information of the interior coordinates, and of those
-// that are on a bound in the released block, which may be nil.
-func covariance(information, spread *mat.SymDense, blocks []*block, released *block) (partialCovariance, bool) {
+// covariance inverts the information of the interior coordinates and the released ones.
+func covariance(information, spread *mat.SymDense, blocks []*block, released []int) (partialCovariance, bool) {
 	result := partialCovariance{row: slices.Repeat([]int{-1}, information.SymmetricDim())}
 	var kept []int
 	for _, b := range blocks {
 		for i, s := range b.states {
-			if s == interior || s == onBound && b == released {
+			if s == interior || slices.Contains(released, b.offset+i) {
 				result.row[b.offset+i], kept = len(kept), append(kept, b.offset+i)
 			}
 		}
