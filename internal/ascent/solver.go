@@ -49,7 +49,9 @@ type Solver struct {
 	coordinates models.Coordinates
 	low, high   []float64
 	moves       Neighbourhood
-	workspaces  *pool.Pool[*workspace]
+	// refitting is set if it is affordable to refit the values for each short move.
+	refitting  bool
+	workspaces *pool.Pool[*workspace]
 }
 
 // passBudget is the nanoseconds to spend on one pass over the moves of a consensus.
@@ -66,6 +68,7 @@ func NewSolver(family models.Family, data *rank.Data, coordinates models.Coordin
 	for _, limits := range coordinates.Ranges() {
 		s.low, s.high = append(s.low, limits.Low), append(s.high, limits.High)
 	}
+	s.refitting = len(s.low) > 1 && float64(8*len(s.low)*len(data.Items))*evaluator.Cost() <= passBudget
 	s.workspaces = pool.New(func() *workspace {
 		return &workspace{Solver: s, evaluator: evaluator.Clone(), logs: make([]float64, len(data.Observations))}
 	})
@@ -83,12 +86,24 @@ func (s *Solver) ImproveHolding(ctx context.Context, mass []float64, from models
 		}
 	}
 	if !hold.Values {
-		const steps = 2
-		x := s.coordinates.Encode(w.point.Values)
-		w.newton.Maximize(w, s.low, s.high, x, steps, 1e-13*floats.Sum(mass))
-		w.point.Values = s.coordinates.Decode(x)
+		w.point.Values, _ = w.refit()
+	}
+	if s.refitting && hold == (models.Hold{}) && slices.Equal(w.point.Consensus, from.Consensus) {
+		// Some moves only pay once the values follow. Climb moves w's own consensus.
+		profile := func(rank.Ordering) float64 { _, score := w.refit(); return score }
+		if Climb(ctx, w.point.Consensus, Neighbourhood{Swap: 2}, profile) {
+			w.point.Values, _ = w.refit()
+		}
 	}
 	return w.point, ctx.Err()
+}
+
+// refit returns better values for the consensus, and the log-likelihood there.
+func (w *workspace) refit() (values []float64, logLikelihood float64) {
+	const steps = 2
+	x := w.coordinates.Encode(w.point.Values)
+	logLikelihood = w.newton.Maximize(w, w.low, w.high, x, steps, 1e-13*floats.Sum(w.mass))
+	return w.coordinates.Decode(x), logLikelihood
 }
 
 type workspace struct {

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/bayesrank/bayesrank/internal/ascent"
-	"github.com/bayesrank/bayesrank/internal/logsum"
+	"github.com/bayesrank/bayesrank/internal/vector"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/rank"
 )
@@ -20,25 +20,27 @@ const collapsedBudget = 3e6
 func (r *run) moveCollapsed(ctx context.Context) (moved bool, err error) {
 	w := r.worker
 	moves := ascent.Affordable(len(r.data.Items), collapsedBudget/r.cost)
-	logs, ratios := make([]float64, len(r.mass)), make([]float64, len(r.mass))
+	own, others := make([]float64, len(r.mass)), make([]float64, len(r.mass))
 	for c := range r.Clusters {
 		if r.holds[c].Consensus {
 			continue
 		}
 		m := mixture{weights: r.current.weights, points: slices.Clone(r.current.points)}
 		order, logWeight := slices.Clone(m.points[c].Consensus), math.Log(m.weights[c])
-		// The score has the size of the objective, which sets the least gain that counts.
+		// own and others are likelihoods as shares of the present one under the mixture.
+		for i, mass := range r.mass {
+			others[i] = max(1-w.shares[c][i]/mass, 0)
+		}
 		score := func(order rank.Ordering) float64 {
-			if w.evaluate(models.Point{Consensus: order, Values: m.points[c].Values}, logs) != nil {
+			if w.evaluate(models.Point{Consensus: order, Values: m.points[c].Values}, own) != nil {
 				return math.Inf(-1)
 			}
-			for i, log := range logs {
-				own := w.shares[c][i] / r.mass[i]
-				if ratios[i] = 1; log != w.logs[c][i] {
-					ratios[i] = max(1-own, 0) + math.Exp(min(logWeight+log-w.mixed[i], 300))
-				}
+			for i := range own {
+				own[i] = min(logWeight+own[i]-w.mixed[i], 300)
 			}
-			return r.current.objective + logsum.Weighted(ratios, r.mass)
+			vector.Exp(own)
+			// The size of a score sets the least gain that counts.
+			return r.current.objective + vector.SumLogs(r.mass, own, others)
 		}
 		if ascent.Climb(ctx, order, moves, score) {
 			m.points[c].Consensus, moved = order, true

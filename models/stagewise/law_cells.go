@@ -76,7 +76,7 @@ func (l *cellLaw) check(values []float64) error {
 		}
 		for v := 1; l.falling && v < len(row); v++ {
 			if row[v] > row[v-1]+1e-12 {
-				return fmt.Errorf("the probabilities must not rise, but p[%d,%d] is above p[%[1]d,%d]", stage+1, v, v-1)
+				return fmt.Errorf("the probabilities must not rise, but p[%d,%d] is above p[%d,%d]", stage+1, v, stage+1, v-1)
 			}
 		}
 	}

@@ -138,7 +138,8 @@ func TestAPAMixturesReachTheBestKnownValues(t *testing.T) {
 	}
 }
 
-// Table 4 was printed from a run that stopped at −26803.7, short of the optimum at its modes.
+// Table 4 was printed from a run that stopped at −26803.7, short of the optimum at its
+// modes, which lies along a flat ridge. So estimates are compared in standard errors.
 func TestQianAndYuTable4(t *testing.T) {
 	fixed := []models.Point{
 		{Consensus: rank.Ordering{2, 0, 1, 4, 3}}, {Consensus: rank.Ordering{3, 4, 0, 1, 2}}, {Consensus: rank.Ordering{4, 1, 3, 0, 2}},
@@ -150,7 +151,6 @@ func TestQianAndYuTable4(t *testing.T) {
 		mode := strings.Join(c.Consensus, "")
 		near(t, mode+" weight", c.Weight.Value.Float(), table[mode][0], c.Weight.SD.Float()*2)
 		for k, want := range table[mode][1:] {
-			t.Log(mode, c.Weight, c.Parameters[k])
 			near(t, mode+" "+c.Parameters[k].Name, c.Parameters[k].Value.Float(), want, c.Parameters[k].SD.Float()*2)
 		}
 	}

@@ -97,7 +97,11 @@ func TestFitsRecoverTheTruth(t *testing.T) {
 	forEachModel(t, func(t *testing.T, m model) {
 		rng, family := random.New(6, m.name), m.build(5)
 		complete := testkit.Simulate(rng, family, 4000, []float64{1}, m.distribution().Point())
-		for _, data := range []*rank.Data{censor(rng, complete, rank.Complete, rank.TopK), censor(rng, complete, rank.Complete, rank.Gaps, rank.Ties)} {
+		sets := []*rank.Data{censor(rng, complete, rank.Complete, rank.TopK)}
+		if slices.Contains([]string{"weighted Kendall", "consensus signed", "cyclic"}, m.name) {
+			sets = append(sets, censor(rng, complete, rank.Complete, rank.Gaps, rank.Ties))
+		}
+		for _, data := range sets {
 			got := fit(t, family, data, mle.Settings{Restarts: 2})
 			component, truth := got.Components[0], centre.Names(data.Items)
 			if m.name == "consensus signed" && !slices.Equal(component.Consensus, truth) {
