@@ -17,6 +17,8 @@ type Solver struct {
 	rowPotential, colPotential  []float64
 	distance                    []float64
 	previousRow, columnsByOrder []int
+	// scans counts the rows that augment has read.
+	scans int
 }
 
 // Minimize returns the column of each row in a cheapest matching, and its cost.
@@ -26,7 +28,11 @@ type Solver struct {
 func (s *Solver) Minimize(cost []float64, n int) (columnOf []int, total float64) {
 	s.reset(n)
 	s.reduceColumns(cost, n)
-	for row := range n {
+	for row, auctioned := 0, false; row < n; row++ {
+		if !auctioned && n >= leastForAuction && s.scans > scansBeforeAuction*n {
+			s.auction(cost, n)
+			row, auctioned = 0, true
+		}
 		if s.columnOf[row] == unmatched && !s.augment(cost, n, row) {
 			return nil, math.Inf(1)
 		}
@@ -45,6 +51,7 @@ func (s *Solver) Minimize(cost []float64, n int) (columnOf []int, total float64)
 func (s *Solver) Potentials() (rows, columns []float64) { return s.rowPotential, s.colPotential }
 
 func (s *Solver) reset(n int) {
+	s.scans = 0
 	for _, buffer := range [...]*[]int{&s.columnOf, &s.rowOf, &s.previousRow, &s.columnsByOrder} {
 		*buffer = slices.Grow((*buffer)[:0], n)[:n]
 	}
@@ -101,6 +108,7 @@ func (s *Solver) augment(cost []float64, n, start int) bool {
 		column := open[nearest]
 		open[0], open[nearest] = column, open[0]
 		settled++
+		s.scans++
 		if row = s.rowOf[column]; row == unmatched {
 			for _, j := range s.columnsByOrder[:settled] {
 				potential[j] += distance[j] - least

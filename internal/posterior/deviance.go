@@ -50,20 +50,23 @@ func (a *analysis) addDeviance(ctx context.Context, fit *models.Fit, trace []flo
 // refine climbs from a draw by EM. With p parameters, the best of a few thousand
 // draws is short of the maximum by an amount that nears p/2 as p grows.
 func (a *analysis) refine(ctx context.Context, from draw, cost float64) (logLikelihood float64, ok bool) {
-	const (
-		// A step costs several evaluations. The first few gain nearly all there is to gain.
-		budget, mostCost, evaluationsPerStep = 500e6, 30e9, 5
-		leastSteps, mostSteps                = 3, 500
-	)
+	const budget, mostCost, mostSteps = 500e6, 30e9, 500
+	// A step costs several evaluations. The first few gain nearly all there is to gain.
+	stepCost, leastSteps := 5*cost, 3
+	if a.mallowsDistance() != nil {
+		// It also searches for each consensus, and for one cluster that is the whole fit.
+		stepCost += float64(a.clusters) * math.Pow(float64(a.items), 3) / 2
+		leastSteps = min(leastSteps, a.clusters)
+	}
 	family, ok := a.Family.(models.Maximizer)
-	if !ok || cost*evaluationsPerStep*leastSteps > mostCost {
+	if !ok || stepCost*float64(leastSteps) > mostCost {
 		return 0, false
 	}
 	points := make([]models.Point, a.clusters)
 	for k := range points {
 		points[k] = from.chain.Point(from.index, k, make(rank.Ordering, a.items))
 	}
-	steps := affordable(budget, cost*evaluationsPerStep, leastSteps, mostSteps)
+	steps := affordable(budget, stepCost, leastSteps, mostSteps)
 	// A solver may refuse data that the sampler takes. The best draw then has to do.
 	_, _, logLikelihood, err := mle.Refine(ctx, family, a.Data, from.weights(), points, steps)
 	return logLikelihood, err == nil && models.Some(logLikelihood).Exists()
