@@ -94,10 +94,8 @@ func consensusOptions(c *cli.Context) (options consensus.Options, limit time.Dur
 		Method: consensus.Method(search), MaxSolutions: c.Int("max-solutions"), WorkLimit: c.Int("work-limit"),
 		Seed: c.Uint64("seed"), Threads: c.Int("threads"),
 	}
-	// The list is held in memory, and a flat matrix has n! optima.
-	const mostSolutions = 1_000_000
-	if options.MaxSolutions < 1 || options.MaxSolutions > mostSolutions {
-		return options, 0, usageErrorf("--max-solutions is %d, but must be from 1 to %d", options.MaxSolutions, mostSolutions)
+	if options.MaxSolutions < 1 {
+		return options, 0, usageErrorf("--max-solutions is %d, but must be at least 1", options.MaxSolutions)
 	}
 	if options.WorkLimit == 0 || options.WorkLimit < -1 {
 		return options, 0, usageErrorf("--work-limit is %d, but must be at least 1, or -1 for no limit", options.WorkLimit)
@@ -199,7 +197,7 @@ func solutionCount(s *kemenyfit.Summary) string {
 	case s.Complete:
 		return count + "; the list is complete"
 	case len(s.Solutions) == s.MaxSolutions:
-		return count + ", the most that --max-solutions allows; the list may not be complete"
+		return count + ", the cap (--max-solutions); the list may not be complete"
 	}
 	return count + " found; the list may not be complete"
 }

@@ -2,6 +2,7 @@ package kemenyfit
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/bayesrank/bayesrank/consensus"
@@ -46,5 +47,14 @@ func TestPublishedResults(t *testing.T) {
 		if got := fmt.Sprintf("%v %.3f", s.Solutions, s.Tau); got != test.want {
 			t.Errorf("%s: %s, want %s", test.data, got, test.want)
 		}
+	}
+}
+
+// ConsRank gives τx = 0.1655612 for Emond and Mason's data.
+func TestTiesAgreeWithConsRank(t *testing.T) {
+	s := summarizeFile(t, "emond_mason.csv", "unseen", consensus.Options{}, true)
+	const want = "[[D] [J] [E K] [B N] [A] [C L] [I] [H] [F] [G] [M O]]"
+	if got := fmt.Sprintf("%.7f %v", s.Tau, s.TiedSolutions); !s.Complete || !strings.HasPrefix(got, "0.1655612") || !strings.Contains(got, want) {
+		t.Errorf("%s, complete %v; want %s among them", got, s.Complete, want)
 	}
 }

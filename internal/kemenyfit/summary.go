@@ -3,6 +3,7 @@
 package kemenyfit
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -11,6 +12,10 @@ import (
 	"github.com/bayesrank/bayesrank/consensus"
 	"github.com/bayesrank/bayesrank/rank"
 )
+
+// mostNames limits the solutions times the items: the list is held in memory, and
+// a flat matrix has n! optima.
+const mostNames = 4_000_000
 
 // A Summary is what "bayesrank consensus --json" prints.
 type Summary struct {
@@ -58,12 +63,9 @@ func Summarize(ctx context.Context, data *rank.Data, options consensus.Options, 
 	if err := data.Check(); err != nil {
 		return nil, err
 	}
-	if options.MaxSolutions == 0 {
-		options.MaxSolutions = consensus.DefaultMaxSolutions
-	}
-	if options.Method == "" {
-		options.Method = consensus.Exact
-	}
+	wanted := cmp.Or(options.MaxSolutions, consensus.DefaultMaxSolutions)
+	options.MaxSolutions = min(wanted, mostNames/len(data.Items))
+	options.Method = cmp.Or(options.Method, consensus.Exact)
 	s := &Summary{
 		Items: data.Items, Assessors: data.Assessors(), MaxSolutions: options.MaxSolutions, Search: options.Method,
 		Undetermined: []string{}, Warnings: []string{},
@@ -94,6 +96,9 @@ func Summarize(ctx context.Context, data *rank.Data, options consensus.Options, 
 	s.unplaced = rank.Ordering(outcome.Undetermined).Names(data.Items)
 	s.warnOfUnplaced()
 	s.warnOfLimits()
+	if len(s.Solutions) == s.MaxSolutions && s.MaxSolutions < wanted && !s.Complete {
+		s.warnf("The list of solutions ends at %d, the most that is kept for %d items.", s.MaxSolutions, len(s.Items))
+	}
 
 	s.Borda = s.rule(counts, consensus.Borda(counts, weight), outcome.Undetermined)
 	s.Copeland = s.rule(counts, consensus.Copeland(counts), outcome.Undetermined)
