@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/bayesrank/bayesrank/internal/luce"
 	"github.com/bayesrank/bayesrank/internal/testkit"
@@ -19,8 +20,8 @@ import (
 )
 
 // survey has assessors aged 0 to 99, whose worths follow from age.
-func survey(assessors int, worths func(age int) []float64) *rank.Data {
-	rng, builder, r := random.New(1), rank.NewBuilder(testkit.Items(4), "age"), make(rank.Ranking, 4)
+func survey(rng *random.Stream, assessors int, worths func(age int) []float64) *rank.Data {
+	builder, r := rank.NewBuilder(testkit.Items(4), "age"), make(rank.Ranking, 4)
 	for i := range assessors {
 		age := rng.IntN(100)
 		luce.NewDistribution(worths(age)).Simulate(rng, r)
@@ -35,20 +36,21 @@ func survey(assessors int, worths func(age int) []float64) *rank.Data {
 func ages(values ...string) []rank.Covariate { return []rank.Covariate{{Name: "age", Values: values}} }
 
 func TestFindsAPatternThatIsNotLinear(t *testing.T) {
-	data := survey(300, func(age int) []float64 {
+	data := survey(random.New(1), 300, func(age int) []float64 {
 		if age/33 == 1 {
 			return []float64{1, 4, 16, 64}
 		}
 		return []float64{64, 16, 4, 1}
 	})
-	fit := testkit.Must(neighbors.Fit(t.Context(), data, neighbors.Options{Threads: 1}))
-	if parallel := testkit.Must(neighbors.Fit(t.Context(), data, neighbors.Options{Threads: 3})); !cmp.Equal(fit, parallel) {
+	ks := []int{1, 15, 200}
+	fit := testkit.Must(neighbors.Fit(t.Context(), data, neighbors.Options{K: ks, Folds: 5, Threads: 1}))
+	if parallel := testkit.Must(neighbors.Fit(t.Context(), data, neighbors.Options{K: ks, Folds: 5, Threads: 3})); !cmp.Equal(fit, parallel) {
 		t.Error("the fit depends on the number of threads")
 	}
 	// The true orderings reverse (3/5 + 2/17 + 1/65)/6 = 0.12 of the pairs of complete rankings.
 	result := fit.Neighbors
 	best := result.Trials[slices.IndexFunc(result.Trials, func(trial models.NeighborTrial) bool { return trial.K == result.K })]
-	if result.K < 3 || result.K > 100 || math.Abs(best.Disagreement.Float()-0.12) > 0.04 || result.Baseline.Disagreement.Float() < 0.3 || result.HeldOut != 300 {
+	if result.K != 15 || math.Abs(best.Disagreement.Float()-0.12) > 0.04 || result.Baseline.Disagreement.Float() < 0.3 || result.HeldOut != 300 {
 		t.Errorf("got %+v", result)
 	}
 
@@ -65,9 +67,13 @@ func TestFindsAPatternThatIsNotLinear(t *testing.T) {
 
 // An assessor who was their own neighbour would be predicted well by k = 1.
 func TestNoiseIsNotPredicted(t *testing.T) {
-	fit := testkit.Must(neighbors.Fit(t.Context(), survey(200, func(int) []float64 { return []float64{1, 1, 1, 1} }), neighbors.Options{K: []int{1}}))
-	if got := fit.Neighbors.Trials[0].Disagreement.Float(); math.Abs(got-0.5) > 0.08 {
-		t.Errorf("pure noise gives disagreement %v", got)
+	rng, results := random.New(2), make([]float64, 20)
+	for i := range results {
+		data := survey(rng, 100, func(int) []float64 { return []float64{1, 1, 1, 1} })
+		results[i] = testkit.Must(neighbors.Fit(t.Context(), data, neighbors.Options{K: []int{1}, Folds: 4})).Neighbors.Trials[0].Disagreement.Float()
+	}
+	if mean, sd := stat.MeanStdDev(results, nil); math.Abs(mean-0.5) > 3*stat.StdErr(sd, float64(len(results))) {
+		t.Errorf("pure noise gives disagreement %v, with SD %v", mean, sd)
 	}
 }
 
@@ -95,7 +101,7 @@ func TestLocalFitInClosedForm(t *testing.T) {
 }
 
 func TestBadOptions(t *testing.T) {
-	data := survey(20, func(int) []float64 { return []float64{1, 1, 1, 1} })
+	data := survey(random.New(3), 20, func(int) []float64 { return []float64{1, 1, 1, 1} })
 	for want, options := range map[string]neighbors.Options{
 		"from 1 to the 20 assessors": {K: []int{5, 21}},
 		"folds is 1":                 {Folds: 1},
