@@ -45,7 +45,8 @@ func (m *clusterMaker) JointKernel(clusters []models.Cluster, weights []float64,
 		t.simplexes = append(t.simplexes, c.(*cluster).worths)
 	}
 	t.simplexes = append(t.simplexes, weights)
-	return hamiltonian.New(t, hamiltonian.Settings{Size: len(t.trial), LeastCurvature: min(t.shape, concentration), LongestTurn: 2 * math.Pi})
+	settings := hamiltonian.Settings{Size: len(t.trial), LeastCurvature: min(t.shape, concentration), LongestTurn: 2 * math.Pi}
+	return &scout{Kernel: hamiltonian.New(t, settings), target: t, assessors: float64(m.data.Assessors())}
 }
 
 // singleTarget is the posterior of a cluster's worths given its members.
