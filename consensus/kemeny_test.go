@@ -153,6 +153,7 @@ func TestADoneContextGivesTheBestSoFar(t *testing.T) {
 	late, cancelLate := context.WithDeadline(t.Context(), time.Time{})
 	defer cancelLate()
 	cancelled, cancel := context.WithCancel(t.Context())
+	defer cancel()
 	for stop, ctx := range map[consensus.Stop]context.Context{consensus.TimeLimit: late, consensus.Interrupted: cancelled} {
 		options := consensus.Options{WorkLimit: -1}
 		if stop == consensus.Interrupted {
