@@ -20,6 +20,10 @@ import (
 // writeFit leaves the parameters of a paired fit to the comparison.
 func writeFit(w io.Writer, fit *models.Fit, items []string, paired bool) {
 	terminal.Heading(w, fit.Name+": "+describe(fit))
+	if fit.Neighbors != nil {
+		writeNeighbors(w, fit.Neighbors)
+		return
+	}
 	say(w, "%s", verdict(fit))
 	if fit.Approximate {
 		say(w, "APPROXIMATE: the likelihood rests on an estimate (%s).", cmp.Or(fit.Partition, "see the warnings"))
@@ -41,9 +45,6 @@ func writeFit(w io.Writer, fit *models.Fit, items []string, paired bool) {
 		say(w, "%s", guide)
 	}
 	writeGoodness(w, fit)
-	for _, note := range fit.Notes {
-		terminal.Paragraph(w, "  Note: ", note)
-	}
 }
 
 func describe(fit *models.Fit) string {
@@ -51,6 +52,8 @@ func describe(fit *models.Fit) string {
 	switch {
 	case fit.Sampling != nil:
 		parts[0] = "Bayesian posterior"
+	case fit.Neighbors != nil:
+		return "each assessor predicted from the most similar ones"
 	case fit.Disagreements.Exists():
 		return "the ranking with the fewest disagreements"
 	case fit.Objective != nil && fit.Objective.Name == "log-posterior":
@@ -255,4 +258,17 @@ func writeGoodness(w io.Writer, fit *models.Fit) {
 		say(w, "Data simulated from this fit differ from yours in their %s (predictive p-value below 0.05). More clusters or another model may fit better.",
 			strings.Join(missed, " and "))
 	}
+}
+
+func writeNeighbors(w io.Writer, n *models.Neighbors) {
+	say(w, "Predictions use %s, chosen by %d-fold cross-validation on %s.", terminal.Count(n.K, "neighbour"), n.Folds, terminal.Count(n.HeldOut, "assessor"))
+	table := terminal.NewTable("Neighbours", "Pairs predicted wrongly", "Log-likelihood each", "").Align(terminal.Prose, 3)
+	add := func(label string, trial models.NeighborTrial, remark string) {
+		table.Row(label, terminal.Fixed(100*trial.Disagreement.Float(), 1)+"%", terminal.Fixed(trial.LogLikelihood.Float(), 3), remark)
+	}
+	for _, trial := range n.Trials {
+		add(strconv.Itoa(trial.K), trial, map[bool]string{true: "<- chosen"}[trial.K == n.K])
+	}
+	add("all", n.Baseline, "without covariates")
+	writeTable(w, table)
 }

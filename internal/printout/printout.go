@@ -33,6 +33,9 @@ func Run(out, warnings io.Writer, folder *results.Folder) {
 		}
 		paired := slices.ContainsFunc(c.Estimates, func(p comparison.Pairing) bool { return p.Posterior == fit.Name || p.MLE == fit.Name })
 		writeFit(out, fit, folder.Data.Items, paired)
+		for _, note := range fit.Notes {
+			terminal.Paragraph(out, "  Note: ", note)
+		}
 		for _, warning := range fit.Warnings {
 			terminal.Paragraph(warnings, "Warning: ", fit.Name+": "+warning)
 		}

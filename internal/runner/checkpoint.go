@@ -98,21 +98,30 @@ func (p *Plan) savedDraws(j *job, index int) (draws int, saved bool) {
 	return draws, err == nil
 }
 
-// saveVerdicts records the numbers of draws at which the chains had not
-// converged. A resumed run skips those tests, since its chains are past them.
-func (p *Plan) saveVerdicts(j *job, unconverged []int) error {
-	return p.save(verdictKind, j.verdictKey+"."+verdictKind, func(w *record.Writer) { w.Ints(unconverged) })
+// A verdict says that chains with so many draws had to go on. It holds for any
+// cap from its own up; under a lower one the sampler might have given up.
+type verdict struct{ draws, cap int }
+
+// saveVerdicts lets a resumed run skip the tests that its chains are past.
+func (p *Plan) saveVerdicts(j *job, verdicts []verdict) error {
+	return p.save(verdictKind, j.verdictKey+"."+verdictKind, func(w *record.Writer) {
+		w.Int(len(verdicts))
+		for _, v := range verdicts {
+			w.Int(v.draws)
+			w.Int(v.cap)
+		}
+	})
 }
 
-func (p *Plan) loadVerdicts(j *job) (unconverged []int, err error) {
+func (p *Plan) loadVerdicts(j *job) (verdicts []verdict, err error) {
 	err = p.load(verdictKind, j.verdictKey+"."+verdictKind, func(r *record.Reader) error {
-		unconverged = r.Ints()
+		verdicts = record.List(r, func() verdict { return verdict{r.Int(), r.Int()} })
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	return unconverged, nil
+	return verdicts, nil
 }
 
 // A finished fit, without the parts that are only in its files.

@@ -69,14 +69,14 @@ func TestChangingDrawsEqualsAFreshRun(t *testing.T) {
 const slowFit = `
 [[fit]]
 model = "mallows"
-mcmc = {chains = 2, warmup = 10, step = 0.001, max_draws = 2100}
+mcmc = {chains = 2, warmup = 10, step = 0.001, max_draws = 2000}
 `
 
 func TestRaisingTheCapExtendsUnconvergedChains(t *testing.T) {
 	s := newSite(t)
-	s.run(strings.Replace(slowFit, "2100", "1500", 1))
+	s.run(strings.Replace(slowFit, "2000", "1500", 1))
 	got := s.run(slowFit)
-	if s.wantNote("Carrying on"); s.noted("starts again") || !bytes.Contains(got, []byte(`"draws": 2100`)) {
+	if s.wantNote("Carrying on"); s.noted("starts again") || !bytes.Contains(got, []byte(`"draws": 2000`)) {
 		t.Errorf("the chains were not extended to the cap; notes %q", s.notes)
 	}
 	s.wantSame(got, unbroken(t, slowFit))

@@ -13,23 +13,25 @@ import (
 	"github.com/bayesrank/bayesrank/sampler"
 )
 
-// stagesLeft drops the stages at which the chains are known not to have converged.
-func stagesLeft(j *job, unconverged []int) []int {
+// stagesLeft drops the stages at which the chains are known to go on.
+func stagesLeft(j *job, verdicts []verdict) []int {
 	stages := j.sampler.Stages()
 	last := stages[len(stages)-1]
-	return slices.DeleteFunc(stages, func(draws int) bool { return draws != last && slices.Contains(unconverged, draws) })
+	return slices.DeleteFunc(stages, func(draws int) bool {
+		return draws != last && slices.ContainsFunc(verdicts, func(v verdict) bool { return v.draws == draws && v.cap <= last })
+	})
 }
 
-// sample takes the chains from stage to stage until they have converged or
-// reached the last, and summarises them.
+// sample takes the chains from stage to stage until the sampler is content
+// or they have reached the last, and summarises them.
 func (r *run) sample(ctx context.Context, j *job) (*bayes.Result, error) {
-	unconverged, err := r.loadVerdicts(j)
+	verdicts, err := r.loadVerdicts(j)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, errOtherBuild) {
 		r.note("%s: the tests of convergence are repeated; their record cannot be used: %v.", j.name, err)
 	}
 	chains := make([]*bayes.Chain, j.sampler.Settings().Chains)
 	draws := make([]*models.Draws, len(chains))
-	stages := stagesLeft(j, unconverged)
+	stages := stagesLeft(j, verdicts)
 	for stage, count := range stages {
 		r.meter.aim(j, count)
 		err := sampler.Parallel(ctx, len(chains), len(chains), func(ctx context.Context, i int) error {
@@ -46,13 +48,13 @@ func (r *run) sample(ctx context.Context, j *job) (*bayes.Result, error) {
 		if stage == len(stages)-1 {
 			break
 		}
-		if converged, err := j.sampler.Finished(ctx, draws); err != nil || ctx.Err() != nil {
+		if finished, err := j.sampler.Finished(ctx, draws); err != nil || ctx.Err() != nil {
 			return nil, cmp.Or(err, ctx.Err())
-		} else if converged {
+		} else if finished {
 			break
 		}
-		unconverged = append(unconverged, count)
-		if err := r.saveVerdicts(j, unconverged); err != nil {
+		verdicts = append(verdicts, verdict{count, stages[len(stages)-1]})
+		if err := r.saveVerdicts(j, verdicts); err != nil {
 			return nil, err
 		}
 	}

@@ -26,8 +26,8 @@ func (p *Plan) Tasks() []Task {
 			tasks = append(tasks, task)
 			continue
 		}
-		unconverged, _ := p.loadVerdicts(j) // without them the first stage is next
-		task.Draws = stagesLeft(j, unconverged)[0]
+		verdicts, _ := p.loadVerdicts(j) // without them the first stage is next
+		task.Draws = stagesLeft(j, verdicts)[0]
 		for chain := range j.sampler.Settings().Chains {
 			task.Chain = chain + 1
 			tasks = append(tasks, task)

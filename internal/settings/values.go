@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/bayesrank/bayesrank/internal/spelling"
 	"github.com/bayesrank/bayesrank/internal/terminal"
@@ -169,6 +170,9 @@ func (t *Table) Path(key string) string {
 	path := t.Text(key, "")
 	if path == "" || path == "-" {
 		return path
+	}
+	if strings.ContainsFunc(path, unicode.IsControl) {
+		t.Fail(key, `%s has a backslash that TOML reads as a code, such as \t or \n; write it with forward slashes, or in 'single quotes'`, key)
 	}
 	if path = filepath.FromSlash(strings.ReplaceAll(path, `\`, "/")); !filepath.IsAbs(path) {
 		path = filepath.Join(t.source.dir, path)
