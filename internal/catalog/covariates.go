@@ -21,7 +21,7 @@ func readCoding(fit *settings.Table) (covariates, categorical []string, missing 
 func readRankedLogit(fit *settings.Table, _ string) Recipe {
 	var options rankedlogit.Options
 	options.Covariates, options.Categorical, options.Missing = readCoding(fit)
-	options.Reference = fit.Text("reference", "")
+	options.Baselines, options.Reference = fit.Texts("baselines"), fit.Text("reference", "")
 	itemFile := fit.Path("item_covariates")
 	return Recipe{Family: func(_ context.Context, p Problem) (_ models.Family, err error) {
 		if p.Data == nil {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -28,6 +29,8 @@ type Rules struct {
 	Categorical []string
 	// Missing is Refuse, which "" also means, or Indicator.
 	Missing string
+	// Baselines, written like "Region=Lazio", are levels that go first.
+	Baselines []string
 }
 
 // Check reports a rule that makes no sense for covariates with the given names.
@@ -41,6 +44,11 @@ func (r Rules) Check(names []string) error {
 	for i, name := range names {
 		if slices.Contains(names[:i], name) {
 			return fmt.Errorf("covariate %q is named twice", name)
+		}
+	}
+	for _, baseline := range r.Baselines {
+		if !slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(baseline, name+"=") }) {
+			return fmt.Errorf(`baseline %q must be a covariate in use and one of its levels, as in "%s=level"`, baseline, names[0])
 		}
 	}
 	for _, name := range r.Categorical {
@@ -111,7 +119,24 @@ func (r Rules) Learn(c rank.Covariate, mass []float64, place func(i int) string)
 	if constant {
 		return coding, fmt.Errorf("covariate %q is constant (always %q), so it can explain nothing: leave it out", c.Name, present[0])
 	}
-	return coding, nil
+	return coding, r.putBaselineFirst(coding)
+}
+
+func (r Rules) putBaselineFirst(c models.Coding) error {
+	for _, baseline := range r.Baselines {
+		level, own := strings.CutPrefix(baseline, c.Name+"=")
+		switch at := slices.Index(c.Levels, level); {
+		case !own:
+		case len(c.Levels) == 0:
+			return fmt.Errorf("covariate %q is numeric, and has no baseline unless you list it under categorical", c.Name)
+		case at < 0:
+			return fmt.Errorf("covariate %q has no level %q, only %s", c.Name, level, luce.ListNames(c.Levels))
+		default:
+			copy(c.Levels[1:], c.Levels[:at])
+			c.Levels[0] = level
+		}
+	}
+	return nil
 }
 
 // LearnFrom is Learn for the covariate of the data that has the given name.

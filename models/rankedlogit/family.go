@@ -39,6 +39,8 @@ type Options struct {
 	// Missing is "refuse", the default, or "indicator", which gives the blanks of a
 	// covariate an effect of their own.
 	Missing string
+	// Baselines, written like "Region=Lazio", replace first levels as baselines.
+	Baselines []string
 	// Reference is the item whose utility is zero; the last by default.
 	Reference string
 }
@@ -79,7 +81,7 @@ func New(data *rank.Data, options Options) (*Family, error) {
 
 func learn(data *rank.Data, options Options) (models.CovariateFit, error) {
 	coded := models.CovariateFit{Regression: &models.Regression{}}
-	rules, names := covariate.Rules{Categorical: options.Categorical, Missing: options.Missing}, options.Covariates
+	rules, names := covariate.Rules{Categorical: options.Categorical, Missing: options.Missing, Baselines: options.Baselines}, options.Covariates
 	if names == nil {
 		names = stems(data)
 	}

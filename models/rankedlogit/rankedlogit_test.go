@@ -173,7 +173,7 @@ func TestSeparationIsNamedAndTheRestEstimated(t *testing.T) {
 			return []any{own, 10 + rng.Normal()}, utilities
 		})
 		f := fit(t, data, rankedlogit.Options{}, 1)
-		if got := f.Components[0].Infinite; !slices.Equal(got, want) || len(f.Warnings) != 1 || !strings.Contains(f.Warnings[0], "separation") {
+		if got := f.Components[0].Infinite; !slices.Equal(got, want) || len(f.Warnings) != 1 || !strings.Contains(f.Warnings[0], "separation by group:") {
 			t.Errorf("infinite: %v, want %v; warnings %q", got, want, f.Warnings)
 		}
 		for _, p := range f.Components[0].Parameters {
@@ -182,6 +182,9 @@ func TestSeparationIsNamedAndTheRestEstimated(t *testing.T) {
 			}
 		}
 		checkPredictions(t, f, data)
+		if rebased := fit(t, data, rankedlogit.Options{Baselines: []string{"group=b"}}, 1); len(rebased.Components[0].Infinite) != 3-len(want) {
+			t.Errorf("with the other baseline, infinite: %v", rebased.Components[0].Infinite)
+		}
 	}
 }
 
@@ -209,6 +212,7 @@ func TestBadCovariatesAreNamed(t *testing.T) {
 		"size is collinear with intercept[item1] and interce": use("size"),
 		`"part[item2]" is not among the covariates`:           use("part"),
 		"item covariate tax is collinear with price":          {Covariates: []string{}, ItemCovariates: twice},
+		`has no level "od", only even and odd`:                {Covariates: []string{"parity"}, Baselines: []string{"parity=od"}},
 		`"item9" is not an item`:                              {Covariates: []string{"a"}, Reference: "item9"},
 	} {
 		if _, err := tryFit(t, data, options, 1); err == nil || !strings.Contains(err.Error(), want) {

@@ -111,9 +111,15 @@ func (s *solver) Inspect(mass []float64, p models.Point) models.Findings {
 	findings := models.Findings{Coefficients: s.names, Conditional: true}
 	if _, separated := s.separated(mass, s.standardize(p.Values)); len(separated) > 0 {
 		findings.Missing = rank.Ordering(separated).Names(s.names)
-		findings.Warnings = []string{fmt.Sprintf("separation: the estimate is at infinity for %s, because no answer goes against it. "+
-			"That happens when a small group always puts an item first or last, or never ranks it: merge rare levels, or leave out the covariate or the item",
-			luce.ListNames(findings.Missing))}
+		var concerned []string
+		for _, c := range s.codings() {
+			if slices.ContainsFunc(separated, func(at int) bool { return slices.Contains(s.sources[at], c.Name) }) {
+				concerned = append(concerned, c.Name)
+			}
+		}
+		findings.Warnings = []string{fmt.Sprintf("separation%s: the estimate is at infinity for %s, because no answer goes against it. "+
+			"That happens when a group always puts an item first or last, or never ranks it: merge rare levels, name a common one under baselines, or leave out the covariate or the item",
+			strings.TrimSuffix(" by "+luce.ListNames(concerned), " by "), luce.ListNames(findings.Missing))}
 	}
 	return findings
 }
