@@ -48,7 +48,7 @@ func (c *collector) addAnswer(who assessor, entries []entry) error {
 }
 
 func (c *collector) observe(line int, entries []entry) (rank.Observation, *Error) {
-	slices.SortFunc(entries, func(a, b entry) int { return cmp.Compare(a.value, b.value) })
+	sortEntries(entries)
 	c.values = c.values[:0]
 	for _, e := range entries {
 		c.values = append(c.values, e.value)
@@ -88,6 +88,22 @@ func (c *collector) observe(line int, entries []entry) (rank.Observation, *Error
 		return o, problem("%v", err).cure("correct the row")
 	}
 	return o, nil
+}
+
+// sortEntries sorts by value. The usual ranks 1 to k are swapped straight to their places.
+func sortEntries(entries []entry) {
+	for i := 0; i < len(entries); {
+		value := entries[i].value
+		switch place := int(value) - 1; {
+		case value < 1 || value > float64(len(entries)) || value != float64(place+1) || place != i && entries[place].value == value:
+			slices.SortFunc(entries, func(a, b entry) int { return cmp.Compare(a.value, b.value) })
+			return
+		case place == i:
+			i++
+		default:
+			entries[i], entries[place] = entries[place], entries[i]
+		}
+	}
 }
 
 // keep sets c.order to the kept items of the sorted entries, and c.lengths to the sizes of their tied groups.

@@ -69,6 +69,10 @@ func (f *filing) find(id string) *dossier {
 	if key := cell.Fold(withoutDecimals(id)); !f.parser.IsBlank(key) {
 		if f.last = f.byID[key]; f.last == nil {
 			f.last = &dossier{}
+			if n := len(f.dossiers); n > 0 {
+				// Assessors tend to have equally many rows.
+				f.last.statements = make([]statement, 0, len(f.dossiers[n-1].statements))
+			}
 			f.byID[key], f.dossiers = f.last, append(f.dossiers, f.last)
 		}
 	}

@@ -19,6 +19,7 @@ var rankingCases = []readCase{
 	{name: "holes without blanks", text: "a,b,c,d\n1,4,4,3\n", want: "a > d ...", shown: `best = "high"`},
 	{name: "scores", text: "name,a,b,c,age\nAnn,0,87.5,-3,41\nBo,7,7,1,29\n", options: options{Best: "high"}, want: "b > a > c | a = b > c", shown: "Ignored: name, age"},
 	{name: "ranks from zero", text: "a,b,c\n2,0,1\n", options: options{Best: "low"}, want: "b > c > a"},
+	{name: "scores without names", text: "V1,V2,V3\n2,3,1\n", options: options{Best: "high"}, want: "V2 > V1 > V3"},
 	{name: "covariates", text: "a,b,sex,height\n1,2,Female,\"1,75\"\n2,1, female ,NA\n", options: options{Covariates: list("Sex", "height")}, want: "a > b [Female] [1.75] | b > a [Female] []"},
 	{name: "an item called weight", text: "Price,Weight,Battery\n3,1,2\n1,2,3\n", want: "Weight > Battery > Price | Price > Weight > Battery"},
 	{name: "a count that looks like a rank", text: "a,b,c,count\n1,2,3,4\n", want: "4* a > b > c"},

@@ -95,6 +95,7 @@ func (p *plan) readLong(c *collector) error {
 		return err
 	}
 	var entries []entry
+	rows := 0
 	lines := make([]int32, len(index))
 	for i, d := range r.dossiers {
 		if r.dossiers[i] = nil; d.spoiled {
@@ -107,12 +108,15 @@ func (p *plan) readLong(c *collector) error {
 			for _, s := range d.statements {
 				entries = append(entries, entry{index[s.item], s.value})
 			}
+			before := c.report.Rows
 			err = c.addAnswer(d.assessor, entries)
+			rows += (c.report.Rows - before) * len(entries)
 		}
 		if err != nil {
 			return err
 		}
 	}
+	c.report.Rows = rows
 	c.noteAbsentees(longest)
 	return nil
 }

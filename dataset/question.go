@@ -200,12 +200,12 @@ func (p *plan) adopt(q *survey.Question) error {
 	case q.Unordered && p.layout == "":
 		return problem("the columns %s hold item names, but their headings do not say which is best", cell.List(survey.Names(q.Columns))).
 			cure(`set layout = "orderings" if they run from best to worst, or layout = "pairs" and columns to the winner and loser`)
-	case q.Ambiguous && p.layout == "":
+	case q.Ambiguous && p.layout == "" && p.options.Best == "":
 		return problem("the columns have no item names, so the numbers could be rankings or orderings").
 			cure(`set layout = "rankings" if a column is an item and a cell its rank, or layout = "orderings" if a row lists items best first`)
 	case p.layout == Rankings && q.Form == survey.OneCell:
 		return p.inHeader(q.Columns[0], problem(`layout is "rankings", but this column holds whole orderings`)).cure(`set layout = "orderings"`)
-	case p.layout == Rankings && q.Form == survey.PerRank:
+	case q.Form == survey.PerRank && (p.layout == Rankings || p.layout == "" && q.Ambiguous):
 		p.question = survey.PerItemQuestion(q.Columns)
 	case p.layout == Orderings && q.Form == survey.PerItem:
 		p.question = &survey.Question{Name: q.Name, Code: q.Code, Form: survey.PerRank, Columns: q.Columns}

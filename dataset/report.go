@@ -23,7 +23,7 @@ type Report struct {
 	Items []string `json:"items"`
 	// Excluded lists the items in the file that were left out.
 	Excluded []string `json:"excluded_items,omitempty"`
-	// Rows is the number of rows of answers that were used.
+	// Rows is the number of rows of answers that were used; of columns, if transposed.
 	Rows      int         `json:"rows"`
 	Assessors int         `json:"assessors"`
 	Kinds     []KindCount `json:"kinds"`

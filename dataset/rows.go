@@ -137,6 +137,8 @@ type assessorReader struct {
 	*plan
 	levels map[string]string
 	values []string
+	// previousID saves a copy where an assessor has many rows.
+	previousID string
 }
 
 func (p *plan) assessors() *assessorReader {
@@ -148,7 +150,10 @@ func (r *assessorReader) read(row table.Row) (assessor, *Error) {
 	who := assessor{line: row.Line, count: 1, weight: 1, covariates: r.values}
 	var ok bool
 	if r.id != nil {
-		who.id = string(row.Cell(r.id.Index))
+		if text := row.Cell(r.id.Index); string(text) != r.previousID {
+			r.previousID = string(text)
+		}
+		who.id = r.previousID
 	}
 	if r.count != nil {
 		text := row.Cell(r.count.Index)

@@ -130,6 +130,7 @@ func (s *Sheet) numberQuestions(all []*Column, scores bool) (questions []*Questi
 		questions, pool = append(questions, q), Without(pool, columns)
 	}
 	whole := filter(pool, func(c *Column) bool { return !c.reserved() && !c.Empty() })
+	wholeFits := fitsOf(whole)
 	var grids [][]*Column
 	for _, members := range groups(filter(all, func(c *Column) bool { return !c.reserved() })) {
 		marked := members[0].group.marked
@@ -138,7 +139,7 @@ func (s *Sheet) numberQuestions(all []*Column, scores bool) (questions []*Questi
 		rest := Without(whole, members)
 		switch f := fitsOf(members); {
 		case len(members) < 2:
-		case len(rest) > 0 && (belongs(members, rest, false) || fitsOf(whole).mostly(Strict)):
+		case len(rest) > 0 && (wholeFits.mostly(Strict) || wholeFits.atLeast(Tied) > 0 && belongs(members, rest, false)):
 			// Items such as "sea_eel" and "sea_urchin" only look like a question.
 		case f.mostly(Strict) || f.mostly(Tied) && (marked || len(rest) > 1 && fitsOf(rest).mostly(Tied)):
 			found(members, true)

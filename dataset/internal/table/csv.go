@@ -107,12 +107,7 @@ func (s *Scanner) Row() Row {
 			if c != s.separator {
 				continue
 			}
-			if i == start {
-				cells = append(cells, nil)
-			} else {
-				cells = append(cells, cell.Trim(line[start:i]))
-			}
-			start = i + 1
+			cells, start = append(cells, cell.Trim(line[start:i])), i+1
 		}
 		s.row.Cells, s.split = append(cells, cell.Trim(line[start:])), true
 	}
