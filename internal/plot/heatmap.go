@@ -61,7 +61,7 @@ func (p HeatMap) Draw() Figure {
 	width := max(g.x(g.columns)+2*margin, 260)
 	g.top = c.heading(p.YLabel, width, margin)
 	if g.rows > tallRows {
-		g.top = p.nameColumns(&c, g, g.top, true) + 2
+		g.top = p.nameColumns(&c, g, p.key(&c, width, g.top), true) + 2
 	}
 	c.rowNames(names, g.left-6, g.top, g.height)
 	p.shade(&c, g)
@@ -69,7 +69,10 @@ func (p HeatMap) Draw() Figure {
 		p.number(&c, g)
 	}
 	bottom := c.axisTitle(p.XLabel, g.left, max(g.x(g.columns), width-2*margin), p.nameColumns(&c, g, g.y(g.rows), false))
-	return c.figure(width, p.key(&c, width, bottom))
+	if g.rows <= tallRows {
+		bottom = p.key(&c, width, bottom)
+	}
+	return c.figure(width, bottom)
 }
 
 // level is the shade of a value; negative for the second colour.

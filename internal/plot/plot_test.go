@@ -112,10 +112,10 @@ func TestTicks(t *testing.T) {
 func TestLongNamesFitAndStayDistinct(t *testing.T) {
 	stem := "How important is each of the following to you when choosing "
 	set := rowLabels([]string{stem + "a job - Pay", stem + "a job - Hours", strings.Repeat("回転寿司", 12), strings.Repeat("e\u0301", 90)})
-	if set.width > 165.001 || set.lines != 2 || !strings.HasSuffix(set.labels[0].lines[1], "Pay") {
+	if set.width > 165.001 || set.lines != 3 || !strings.HasSuffix(set.labels[0].lines[2], "Pay") {
 		t.Errorf("%+v", set)
 	}
-	if last := set.labels[3].lines[1]; !strings.HasPrefix(last, "…e") {
+	if last := set.labels[3].lines[2]; !strings.HasPrefix(last, "…e") {
 		t.Errorf("an accent lost its letter: %q", last)
 	}
 	set = rowLabels([]string{stem + "[Pay] " + stem, stem + "[Hours] " + stem})

@@ -23,8 +23,12 @@ type Intervals struct {
 	References []float64
 }
 
-// tallRows is the number of rows above which a plot repeats its ticks at the top.
-const tallRows = 25
+const (
+	// fewRows is the number of rows up to which they are set with more air.
+	fewRows = 12
+	// tallRows is the number above which a plot can be read from its top alone.
+	tallRows = 25
+)
 
 // rowFrame is the part that plots with named rows share.
 type rowFrame struct {
@@ -55,7 +59,7 @@ func rowStep(rows int) float64 {
 	switch {
 	case rows > tallRows:
 		return 16
-	case rows > 12:
+	case rows > fewRows:
 		return 19
 	}
 	return 22

@@ -61,11 +61,14 @@ func fitting(text []rune, room, size float64) int {
 	return len(text)
 }
 
-// tail returns as much of the end of the text as fits.
+// tail returns as much of the end of the text as fits, from the start of a word if one is near.
 func tail(text []rune, room, size float64) string {
 	reversed := slices.Clone(text)
 	slices.Reverse(reversed)
 	end := string(text[len(text)-fitting(reversed, room, size):])
+	if space := strings.IndexByte(end, ' '); space >= 0 && space < len(end)/3 {
+		end = end[space:]
+	}
 	return strings.TrimLeftFunc(end, func(r rune) bool { return r == ' ' || advance(r) == 0 })
 }
 
@@ -140,7 +143,12 @@ func layOut(names []string, room, size float64, mostLines int) labelSet {
 }
 
 // rowLabels lays out the names on the left of a plot.
-func rowLabels(names []string) labelSet { return layOut(names, 165, fontSize, 2) }
+func rowLabels(names []string) labelSet {
+	if len(names) <= fewRows {
+		return layOut(names, 165, fontSize, 3)
+	}
+	return layOut(names, 165, fontSize, 2)
+}
 
 // label writes a name around height y. A shortened one shows in full on hover.
 func (c *canvas) label(x, y float64, l label, attributes ...attribute) {

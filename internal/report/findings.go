@@ -49,12 +49,14 @@ func (w *writer) chooseConsensusFit() *models.Fit {
 // chooseClusterFit keeps to the recommended fits, if there are any, and so
 // returns nil if one cluster is enough.
 func (w *writer) chooseClusterFit() *models.Fit {
-	return w.mostTrusted(w.fitsWhere(func(fit *models.Fit) bool {
-		passedOver := slices.ContainsFunc(w.comparison.Recommendations, func(r comparison.Recommendation) bool {
-			return r.Fit != fit.Name && slices.ContainsFunc(r.Candidates, func(s comparison.Score) bool { return s.Fit == fit.Name })
-		})
-		return fit.Clusters > 1 && !passedOver
-	}))
+	return w.mostTrusted(w.fitsWhere(func(fit *models.Fit) bool { return fit.Clusters > 1 && !w.passedOver(fit.Name) }))
+}
+
+// passedOver reports whether another number of clusters is recommended for a fit's model.
+func (w *writer) passedOver(fit string) bool {
+	return slices.ContainsFunc(w.comparison.Recommendations, func(r comparison.Recommendation) bool {
+		return r.Fit != fit && slices.Contains(scoredNames(r.Candidates), fit)
+	})
 }
 
 func (w *writer) featured(fit *models.Fit) bool { return fit == w.consensusFit || fit == w.clusterFit }
@@ -101,7 +103,7 @@ func (w *writer) certaintyFinding() markup {
 	}
 	c := &fit.Components[0]
 	if c.RankProbabilities == nil {
-		return optimumSentence(fit, c) + " It is a point estimate, with no measure of its uncertainty."
+		return optimumSentence(fit, c) + " It is a point estimate, without probabilities for its ranks."
 	}
 	order, certain := w.ordering(c.Consensus), 0
 	for position, index := range order {
@@ -128,7 +130,7 @@ func (w *writer) certaintyFinding() markup {
 	if vaguest.Upper == vaguest.Lower {
 		return text + "."
 	}
-	return text + rich("; %s could be anywhere from %d to %d.", item(vaguest.Item), vaguest.Lower, vaguest.Upper)
+	return text + rich(". The widest 95%% range, ranks %[2]d to %[3]d, is that of %[1]s.", item(vaguest.Item), vaguest.Lower, vaguest.Upper)
 }
 
 // optimumSentence says whether a point estimate is proven and unique.
@@ -208,12 +210,17 @@ func (w *writer) clusterFinding() markup {
 // against itself by another method or with more clusters.
 func (w *writer) bestModelSentence() markup {
 	const slight = 4 // on the deviance scale
-	fits := w.fitsNamed(scoredNames(w.comparison.Ranking))
+	scores := slices.DeleteFunc(slices.Clone(w.comparison.Ranking), func(s comparison.Score) bool { return w.passedOver(s.Fit) })
+	fits := w.fitsNamed(scoredNames(scores))
 	at := slices.IndexFunc(fits, func(fit *models.Fit) bool { return fit.Label != fits[0].Label })
 	if at < 0 {
 		return ""
 	}
-	rival, format := w.comparison.Ranking[at], "By %s, %s fits best; the next model, %s, is %s behind."
+	rival, format := scores[at], "By %s, %s fits best; the next model, %s, is %s behind."
+	if scores[0].Difference > 0 {
+		// Standard errors are known only for differences from the very best.
+		rival.Difference, rival.SE = rival.Difference-scores[0].Difference, models.Number{}
+	}
 	if rival.Difference < slight || rival.Difference < 2*rival.SE.Float() {
 		format = "By %s, %s and %s fit about equally well; they differ by %s."
 	}
@@ -231,7 +238,7 @@ func (w *writer) modelFinding() markup {
 		case len(firsts) == 1:
 			sentences = append(sentences, rich("The %d fits with one consensus agree on the first item, and any two differ on at most %d of the %s pairs.", len(c.Fits), furthest, terminal.Integer(n*(n-1)/2)))
 		default:
-			sentences = append(sentences, rich("The %d fits with one consensus <b>disagree on the first item</b>, and differ on up to %d of the %s pairs.", len(c.Fits), furthest, terminal.Integer(n*(n-1)/2)))
+			sentences = append(sentences, rich("The %d fits with one consensus <b>disagree on the first item</b>, and any two differ on at most %d of the %s pairs.", len(c.Fits), furthest, terminal.Integer(n*(n-1)/2)))
 		}
 	}
 	return paragraph(sentences...)

@@ -41,7 +41,10 @@ func (w *writer) mixturePart(fit *models.Fit) markup {
 
 // clusterTable lists the clusters; in detail, with their intervals and spreads.
 func clusterTable(fit *models.Fit, detailed bool) markup {
-	const topItems = 5
+	topItems := 5
+	if slices.ContainsFunc(first(fit.Components[0].Consensus, topItems), func(name string) bool { return terminal.Width(name) > 24 }) {
+		topItems = 3
+	}
 	t := &table{header: []string{"Cluster", "Share", "95% interval", "", "Best items"}, words: []int{4}}
 	for i, c := range fit.Components {
 		share := c.Weight.Value.Float()

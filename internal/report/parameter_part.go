@@ -8,8 +8,10 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/bayesrank/bayesrank/internal/catalog"
 	"github.com/bayesrank/bayesrank/internal/plot"
 	"github.com/bayesrank/bayesrank/internal/results"
+	"github.com/bayesrank/bayesrank/internal/terminal"
 	"github.com/bayesrank/bayesrank/models"
 )
 
@@ -35,13 +37,6 @@ func groupParameters(parameters models.Parameters) []parameterGroup {
 	return groups
 }
 
-// meanings explains the parameters that most readers will meet.
-var meanings = map[string]string{
-	"alpha": "The larger alpha is, the closer assessors keep to the consensus.",
-	"theta": "The larger theta is, the closer assessors keep to the consensus.",
-	"worth": "An item's worth is its chance of being put first.",
-}
-
 func intervalCaption(fit *models.Fit) string {
 	if fit.Sampling != nil {
 		return "Posterior means with 95% HPD intervals."
@@ -63,7 +58,7 @@ func (w *writer) parameterPart(fit *models.Fit) markup {
 		default:
 			p = w.vectorMap(fit, g)
 		}
-		p.Name, p.Title, p.Caption = fmt.Sprint("parameters-", len(plots)+1), "Estimates of "+g.stem, meanings[g.stem]+" "+p.Caption
+		p.Name, p.Title = fmt.Sprint("estimates-", len(plots)+1), "Estimates of "+terminal.Shorten(g.stem, 60)
 		if strings.Trim(g.stem, "abcdefghijklmnopqrstuvwxyz_") == "" {
 			p.Name = "estimates-" + g.stem
 		}
@@ -71,10 +66,14 @@ func (w *writer) parameterPart(fit *models.Fit) markup {
 	}
 	const openRows = 4
 	estimates, rows := estimateTable(fit)
-	if rows > openRows {
-		return w.fitFigures(fit, plots...) + fold("Table of estimates", estimates)
+	if rows == 0 {
+		return ""
 	}
-	return beside(estimates, w.fitFigures(fit, plots...))
+	guide := paragraph(plain(catalog.Guide(fit.Model)))
+	if rows > openRows {
+		return guide + w.fitFigures(fit, plots...) + fold("Table of estimates", estimates)
+	}
+	return beside(guide+estimates, w.fitFigures(fit, plots...))
 }
 
 // estimateSeries returns a fit's intervals, and those of its MLE if it has one.
