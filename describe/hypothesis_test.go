@@ -147,6 +147,17 @@ func TestMeanTestHoldsItsLevelInAnUnbalancedDesign(t *testing.T) {
 	counts.check(t, 1)
 }
 
+func TestMeanTestOfPairsWithFewerAssessorsThanItems(t *testing.T) {
+	rng, counts := random.New(6), tally{}
+	for range 800 {
+		counts.add(meanTest(answers(rng, 20, 15, []rank.Kind{rank.Pairs}, 0)))
+	}
+	counts.check(t, 1)
+	if test := meanTest(answers(rng, 20, 15, []rank.Kind{rank.Pairs}, 1)); !(test.PValue < 0.001) {
+		t.Errorf("unanimous assessors give %+v", test)
+	}
+}
+
 // grouped gives a quarter of the answers to group 1 and the rest to the other groups.
 func grouped(data *rank.Data, groups int) *rank.Data {
 	values := make([]string, len(data.Observations))

@@ -142,8 +142,48 @@ func meanTest(data *rank.Data) Test {
 		return chiSquareTest(name, statistic, df)
 	}
 	shuffle(rank.Identity(n), overAllItems)
+	if slices.Contains(data.Kinds(), rank.Pairs) {
+		statistic, df := reversalTerm(data, sum.totals(), covariance)
+		return chiSquareTest(name, statistic, df)
+	}
 	statistic, df := mahalanobis(covariance, sum.totals())
 	return chiSquareTest(name, statistic, df)
+}
+
+// reversalTerm stands in for the Mahalanobis form where the covariance comes from
+// the answers themselves: its inverse would leave no power unless assessors far
+// outnumber items. It sums the squared z-scores of the items, and scales the sum
+// to the χ² distribution with its mean and variance (Satterthwaite).
+func reversalTerm(data *rank.Data, totals []float64, covariance *mat.SymDense) (statistic float64, df int) {
+	precisions := make([]float64, len(totals))
+	var sum, mean, variance float64
+	for item, total := range totals {
+		if v := covariance.At(item, item); v > 0 {
+			precisions[item], sum, mean = 1/v, sum+total*total/v, mean+1
+		}
+	}
+	for a := range totals {
+		for b := range totals {
+			variance += 2 * math.Pow(covariance.At(a, b), 2) * precisions[a] * precisions[b]
+		}
+	}
+	df = int(math.Round(2 * mean * mean / variance))
+	// Reversing an answer does not change its product with itself.
+	var s score
+	for i := range data.Observations {
+		if o := &data.Observations[i]; o.Kind() == rank.Pairs {
+			s.set(o)
+			own := 0.0
+			for j, item := range s.items {
+				own += math.Pow(o.Weight*s.values[j], 2) * precisions[item]
+			}
+			variance -= 2 * float64(o.Count) * own * own
+		}
+	}
+	if variance < 1e-9 {
+		return 0, 0
+	}
+	return max(float64(df)+(sum-mean)*math.Sqrt(2*float64(df)/variance), 0), df
 }
 
 // sphericalTerm returns the χ² term of a vector whose variance is spread evenly

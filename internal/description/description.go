@@ -87,7 +87,7 @@ func (d *Description) answerLabel(observation int) string {
 	if o.Count == 1 && d.data.Rows[row].ID != "" || o.Kind() > rank.TopK || len(o.Listed()) > mostItems {
 		return d.rowName(row)
 	}
-	return strings.Join(rank.Ordering(o.Listed()).Names(d.data.Items), " > ")
+	return strings.Join(rank.Ordering(o.Listed()).Names(d.data.Items), " › ")
 }
 
 func (d *Description) rowName(row int) string {

@@ -32,18 +32,17 @@ func (p Scatter) Draw() Figure {
 	var c canvas
 	var names []string
 	var xs, ys []float64
-	labelled := 0
+	const crowded = 1500 // pixels of labels
+	labelled := 0.0
 	for _, s := range p.Series {
 		names = append(names, s.Name)
 		for _, point := range s.Points {
 			xs, ys = append(xs, point.X), append(ys, point.Y)
-			if point.Label != "" {
-				labelled++
-			}
+			labelled += textWidth(point.Label, smallFont)
 		}
 	}
 	width := defaultWidth
-	if labelled > 30 {
+	if labelled > crowded {
 		width *= 1.7
 	}
 	x, y := newScale(p.X, xs), newScale(p.Y, ys)
@@ -134,7 +133,7 @@ func (p *placer) write(c *canvas) {
 	}
 	var leaders path
 	var texts canvas
-	for i, l := range layOut(names, 130, smallFont, 2).labels {
+	for i, l := range layOut(names, 160, smallFont, 2).labels {
 		a := p.anchors[i]
 		b, gap, found := p.place(a, l.width, float64(len(l.lines))*(lineHeight-1))
 		if !found {

@@ -56,18 +56,21 @@ func (w *writer) predictiveChecks(fit *models.Fit) markup {
 			row[4] = `<span class="caveat">misfit</span>`
 		}
 		if t.row(row...); len(check.Items) > 0 && plots == nil {
-			plots = append(plots, firstChoiceCheckPlot(check.Items))
+			plots = append(plots, w.firstChoiceCheckPlot(check))
 		}
 	}
 	const how = "The table gives the χ² discrepancy from the model of the real data, and of data simulated from it. A p-value below 0.05 means that the model misses that feature."
 	return beside(paragraph(how)+t.markup(), w.fitFigures(fit, plots...))
 }
 
-func firstChoiceCheckPlot(counts []models.PredictedCount) Plot {
-	counts = slices.SortedStableFunc(slices.Values(counts), func(a, b models.PredictedCount) int {
+func (w *writer) firstChoiceCheckPlot(check models.PredictiveCheck) Plot {
+	counts := slices.SortedStableFunc(slices.Values(check.Items), func(a, b models.PredictedCount) int {
 		return cmp.Compare(max(b.Observed, b.Expected), max(a.Observed, a.Expected))
 	})
 	caption := "Where the model fits, most observed counts lie within the bars."
+	if check.Assessors < w.summary.Assessors {
+		caption += fmt.Sprintf(" The check uses %s of the assessors.", terminal.Integer(check.Assessors))
+	}
 	const mostShown = 12
 	if len(counts) > mostShown {
 		counts, caption = counts[:mostShown], caption+" Only the commonest first choices are shown."

@@ -66,7 +66,9 @@ func meanRankPlot(data *rank.Data, s *describe.Summary) Plot {
 		return plot.Interval{Value: mean, Lower: max(mean-sd, 1), Upper: min(mean+sd, n)}
 	})
 	caption := "Bars reach one standard deviation each way: they show how much assessors differ."
-	if !data.Only(rank.Complete) {
+	if slices.Contains(data.Kinds(), rank.Pairs) {
+		caption += " An item moves half a rank from the middle for each item that it beats or loses to."
+	} else if !data.Only(rank.Complete) {
 		caption += " Where an answer leaves a rank open, the mean of the ranks it allows is used."
 	}
 	return Plot{Name: "mean-ranks", Title: "Mean ranks", Caption: caption + rest, Figure: plot.Intervals{

@@ -75,7 +75,7 @@ func (w *writer) findings() markup {
 	add("Whether to trust the run", w.trustFinding())
 	out := w.provisional() + rich("<div class=\"opening\"><div>%s</div><div>%s</div></div>\n", words, w.openingTable())
 	if fit := w.clusterFit; fit != nil {
-		out += rich("<h3>The %d clusters of %s</h3>\n", fit.Clusters, w.link(fit)) + clusterTable(fit, false)
+		out += rich("<h3>The %d clusters of %s</h3>\n", fit.Clusters, w.link(fit)) + w.clusterTable(fit, false)
 	}
 	return out
 }
@@ -84,7 +84,7 @@ func (w *writer) consensusFinding() markup {
 	verb := "comes"
 	order, basis := w.summary.Order().Names(w.data.Items), markup("By mean rank, since no model with a single consensus was fitted.")
 	if fit := w.consensusFit; fit != nil {
-		order, basis = fit.Components[0].Consensus, rich("%s: %s", capital(describeFit(fit)), w.link(fit))
+		order, basis = fit.Components[0].Consensus, rich("%s: %s", describeFit(fit), w.link(fit))
 		if p := fit.Components[0].RankProbabilities; p != nil && p[w.itemIndex[order[0]]][0] < settled {
 			verb = "is the likeliest to come"
 		}
@@ -202,8 +202,18 @@ func (w *writer) clusterFinding() markup {
 		sentences = append(sentences, rich("The assessors were split into %d clusters (%s); the run did not test that number.", fit.Clusters, w.link(fit)))
 	}
 	largest, smallest := fit.Components[0], fit.Components[fit.Clusters-1]
-	return paragraph(append(sentences, rich("The largest cluster has %s of the assessors and puts %s first; the smallest has %s and puts %s first.",
-		percent(largest.Weight.Value.Float()), item(largest.Consensus[0]), percent(smallest.Weight.Value.Float()), item(smallest.Consensus[0])))...)
+	var favourites []markup
+	for _, c := range fit.Components {
+		if favourite := item(c.Consensus[0]); !slices.Contains(favourites, favourite) {
+			favourites = append(favourites, favourite)
+		}
+	}
+	tastes := rich("The clusters' first choices are %s.", series(favourites, 3))
+	if len(favourites) == 1 {
+		tastes = rich("All put %s first, and differ further down.", favourites[0])
+	}
+	return paragraph(append(sentences, rich("The largest cluster has %s of the assessors and the smallest %s.",
+		percent(largest.Weight.Value.Float()), percent(smallest.Weight.Value.Float())), tastes)...)
 }
 
 // bestModelSentence sets the best fit against the best of another model, not

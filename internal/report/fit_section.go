@@ -81,7 +81,7 @@ func describeFit(fit *models.Fit) string {
 	case fit.Model == "kemeny":
 		return "Kemeny consensus"
 	case fit.Neighbors != nil:
-		return fmt.Sprintf("%d nearest neighbours, chosen by cross-validation", fit.Neighbors.K)
+		return fmt.Sprintf("%d nearest neighbours", fit.Neighbors.K)
 	}
 	parts := []string{displayName(fit.Model) + " model"}
 	if fit.Sampling != nil {
@@ -105,7 +105,7 @@ func describeFit(fit *models.Fit) string {
 	case fit.Sampling == nil:
 		parts = append(parts, "maximum likelihood")
 	}
-	return strings.Join(parts, ", ")
+	return capital(strings.Join(parts, ", "))
 }
 
 // labelled writes a number after its label, or nothing if it does not exist.
@@ -152,10 +152,6 @@ func fitFacts(fit *models.Fit) markup {
 	}
 	if s := fit.Search; s != nil {
 		f.add("Search", rich("%d of %s reached this optimum", s.Reached, terminal.Count(s.Restarts, "start")))
-	}
-	f.add("Covariates", series(each(fit.Covariates, func(c models.Coding) markup { return name(c.Name) }), manyItems))
-	if r := fit.Regression; r != nil {
-		f.add("Reference item", name(r.Reference))
 	}
 	f.add("Fixed", plain(strings.Join(fit.Fixed, " and ")))
 	f.add("Normalising constant", plain(fit.Partition))

@@ -43,7 +43,12 @@ func join(parts []markup, separator markup) markup {
 }
 
 // item sets a name apart in a sentence, where it may run right to left.
-func item(name string) markup { return rich(`<bdi class="item">%s</bdi>`, terminal.Shorten(name, 80)) }
+func item(name string) markup {
+	if strings.Trim(name, "0123456789") == "" {
+		name = "item\u00a0" + name // or it would be read as a rank
+	}
+	return rich(`<bdi class="item">%s</bdi>`, terminal.Shorten(name, 80))
+}
 
 // series joins parts as "a, b and c", naming at most the given number.
 func series(parts []markup, most int) markup {
@@ -68,7 +73,7 @@ func capital(text string) string {
 // starts with a name.
 func sentence(text string) string {
 	first, _, _ := strings.Cut(text, " ")
-	if first != "alpha" && first != "theta" && strings.Trim(first, "abcdefghijklmnopqrstuvwxyz") == "" {
+	if first != "alpha" && first != "theta" && strings.Trim(first, "abcdefghijklmnopqrstuvwxyz:,") == "" {
 		text = capital(text)
 	}
 	return strings.TrimSuffix(text, ".") + "."

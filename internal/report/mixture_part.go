@@ -22,7 +22,7 @@ func (w *writer) mixturePart(fit *models.Fit) markup {
 	if mle, _ := w.counterpart(fit); mle != nil {
 		plots = append(plots, w.weightPlot(fit))
 	}
-	out := heading("Clusters") + clusterTable(fit, true) + w.fitFigures(fit, plots...)
+	out := heading("Clusters") + w.clusterTable(fit, true) + w.fitFigures(fit, plots...)
 	// A scan over 1 to 20 clusters would otherwise draw 210 large maps.
 	const mostCells = 3000
 	if n := len(w.data.Items); fit.Components[0].RankProbabilities != nil && (w.featured(fit) || fit.Clusters*n*n <= mostCells) {
@@ -40,15 +40,15 @@ func (w *writer) mixturePart(fit *models.Fit) markup {
 }
 
 // clusterTable lists the clusters; in detail, with their intervals and spreads.
-func clusterTable(fit *models.Fit, detailed bool) markup {
+func (w *writer) clusterTable(fit *models.Fit, detailed bool) markup {
 	topItems := 5
 	if slices.ContainsFunc(first(fit.Components[0].Consensus, topItems), func(name string) bool { return terminal.Width(name) > 24 }) {
 		topItems = 3
 	}
-	t := &table{header: []string{"Cluster", "Share", "95% interval", "", "Best items"}, words: []int{4}}
+	t := &table{header: []string{"Cluster", "Share", "95% interval", "", "Best items", "Most above its overall rank"}, words: []int{4, 5}}
 	for i, c := range fit.Components {
 		share := c.Weight.Value.Float()
-		row := []markup{plain(strconv.Itoa(i + 1)), meter(percent(share), share), "", "", chain(c.Consensus, topItems)}
+		row := []markup{plain(strconv.Itoa(i + 1)), meter(percent(share), share), "", "", chain(c.Consensus, topItems), w.greatestRise(c.Consensus)}
 		if detailed && c.Weight.Lower.Exists() && c.Weight.Upper.Exists() {
 			row[2] = plain(wholePercent(c.Weight.Lower.Float()) + "–" + wholePercent(c.Weight.Upper.Float()) + "%")
 		}
@@ -58,6 +58,20 @@ func clusterTable(fit *models.Fit, detailed bool) markup {
 		t.row(row...)
 	}
 	return t.markup()
+}
+
+// greatestRise names the item in the upper half of a consensus that stands
+// furthest above its place by mean rank.
+func (w *writer) greatestRise(consensus []string) markup {
+	overall := w.summary.Order().Ranking()
+	var text markup
+	greatest := 1 // one place says little
+	for position, item := range w.ordering(first(consensus, (len(consensus)+1)/2)) {
+		if rise := overall[item] - position; rise > greatest {
+			greatest, text = rise, rich(`<bdi>%s</bdi> <span class="aside">%d&nbsp;→&nbsp;%d</span>`, terminal.Shorten(consensus[position], 40), overall[item]+1, position+1)
+		}
+	}
+	return text
 }
 
 func (w *writer) profilePlot(fit *models.Fit) Plot {

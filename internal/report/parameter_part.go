@@ -156,6 +156,9 @@ func (w *writer) vectorPlot(fit *models.Fit, g parameterGroup) Plot {
 	if !figure.X.Log {
 		figure.References = []float64{0}
 	}
+	if slices.ContainsFunc(series[0].Intervals, func(i plot.Interval) bool { return math.IsNaN(i.Value) }) {
+		rest += " An empty row has no finite estimate."
+	}
 	return Plot{Caption: intervalCaption(fit) + rest, Figure: figure.Draw()}
 }
 

@@ -30,7 +30,7 @@ func TestFindingsTellWhatWasSimulated(t *testing.T) {
 	page := files[results.ReportFile]
 	mustHave(t, "the page", page, "menu.csv", "How 200 assessors ranked 6 items")
 	mustHave(t, "the findings", sectionText(page, "findings"),
-		"Crème brûlée comes first", "favours 2, the most that were tried: mallows-2", "puts "+awkwardItems[3]+" first", "Every fit converged")
+		"Crème brûlée comes first", "favours 2, the most that were tried: mallows-2", "first choices are Crème brûlée and "+awkwardItems[3], "Every fit converged")
 	mustHave(t, "the Kemeny fit", sectionText(page, "fits"), "Kemeny consensus", "pairwise disagreements", "proven optimal")
 	for _, name := range []string{
 		"mean-ranks", "pairs", "preference-map", "criteria", "elbow", "comparison", "consensuses", "luce/estimates-worth",
