@@ -109,7 +109,12 @@ func (r *reporter) differentiate(ctx context.Context, c int, b *block, keepScore
 			up[k] = (up[k] - down[k]) / (2 * steps[i])
 			spread += share[k] * up[k] * up[k]
 		}
-		if spread < 1e-14*floats.Sum(r.mass) && r.penalized == nil && b.states[i] != atInfinity {
+		// Scores also vanish at the peak of a coordinate that one observation decides.
+		straight := math.Abs(bends[i]) < 1e-7*steps[i]*steps[i]+1e-14*math.Abs(middle)
+		if known {
+			straight = math.Abs(b.curvature[i][i]) < 1e-7+1e-12*floats.Sum(r.mass)
+		}
+		if straight && spread < 1e-14*floats.Sum(r.mass) && r.penalized == nil && b.states[i] != atInfinity {
 			// The likelihood is also flat on the way to infinity, but not all the way back.
 			limits := b.ranges[i]
 			open := limits.OpenHigh && centre[i] > 1 || limits.OpenLow && centre[i] < -1

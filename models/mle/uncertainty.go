@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/bayesrank/bayesrank/internal/ascent"
 	"github.com/bayesrank/bayesrank/models"
@@ -97,7 +96,7 @@ func (r *reporter) addErrors(blocks []*block, robust bool) {
 			}
 			estimate.Lower, estimate.Upper = region.interval(k, slopes)
 			if c < r.Clusters && slices.Contains(r.findings[c].Coefficients, r.names[k]) {
-				estimate.PValue = models.Some(2 * distuv.UnitNormal.Survival(math.Abs(estimate.Value.Float()/estimate.SD.Float())))
+				estimate.PValue = models.Some(math.Erfc(math.Abs(estimate.Value.Float()/estimate.SD.Float()) / math.Sqrt2))
 			}
 		}
 	}

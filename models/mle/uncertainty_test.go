@@ -60,6 +60,15 @@ func TestAnEstimateAtZeroGetsTheProfileInterval(t *testing.T) {
 	near(t, "the loss at the upper limit", got.LogLikelihood.Float()-logLikelihood(phi(4), data, weights, points), 1.9207, 0.01)
 }
 
+// With one answer the score is zero at the estimate, but the curvature is not.
+func TestOneAnswerStillGivesAnEstimate(t *testing.T) {
+	data := testkit.Data(testkit.Must(rank.NewComplete(rank.Ordering{1, 0, 2, 3})))
+	alpha := fit(t, mallowsFamily(4, rank.Kendall{}), data, mle.Settings{Fixed: []models.Point{{Consensus: rank.Identity(4)}}}).Components[0].Parameters[0]
+	if !alpha.Value.Exists() || !alpha.SD.Exists() {
+		t.Errorf("got %+v", alpha)
+	}
+}
+
 // The true weights lie on two constraints, where plain Wald intervals fail.
 func TestIntervalsCoverTiedAndZeroWeights(t *testing.T) {
 	const repeats = 400

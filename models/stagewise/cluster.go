@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bayesrank/bayesrank/internal/ascent"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/proposals"
 	"github.com/bayesrank/bayesrank/random"
@@ -35,7 +36,10 @@ func (m *clusterMaker) NewCluster(rng *random.Stream) models.Cluster {
 	c := &cluster{clusterMaker: m, x: make([]float64, f.values), now: f.newDistribution(), order: rank.Identity(f.items),
 		at: f.newTally(shared), trial: f.newTally(shared), curve: f.law.newFitter().(surface)}
 	_, c.falling = f.law.(*fallingLaw)
-	rng.Shuffle(c.order)
+	// A random order can leave a bad item near the top, hidden by a θ of zero.
+	if rng.Shuffle(c.order); len(m.data.Observations) > 0 {
+		copy(c.order, ascent.Near(rng, m.data))
+	}
 	c.Set(models.Point{Consensus: c.order, Values: f.law.start(1 + 2*rng.Float64())})
 	c.kernels = sampler.Sweep(c.consensusKernel(), newJump(c), sampler.Gibbs(func(*random.Stream) { c.curve.load(c.at.evidence()) }), c.parameterKernel())
 	return c

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/bayesrank/bayesrank/consensus"
 	"github.com/bayesrank/bayesrank/internal/ascent"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/rank"
@@ -15,6 +16,35 @@ func (s *solver) Prove(ctx context.Context, mass []float64, from models.Point, h
 	if s.general != nil {
 		return models.Optimum{Point: from}, nil
 	}
+	optimum, err := s.searchAll(ctx, mass, from, hold)
+	if err == nil && !optimum.Exact && hold == (models.Hold{}) {
+		optimum.Point, err = s.tryKemeny(ctx, mass, optimum.Point)
+	}
+	return optimum, err
+}
+
+// tryKemeny returns the better of a point and the local maximum near the Kemeny
+// consensus, so that a model fits no worse than the Mallows model inside it.
+func (s *solver) tryKemeny(ctx context.Context, mass []float64, best models.Point) (models.Point, error) {
+	kemeny, err := consensus.Kemeny(ctx, s.data.PairCounts(mass), consensus.Options{MaxSolutions: 1, WorkLimit: 1000, Threads: 1})
+	if err != nil {
+		return best, err
+	}
+	c := s.climber(mass, best)
+	defer s.climbers.Put(c)
+	score := c.profile(c.at)
+	c.at.reset(kemeny.Solutions[0])
+	for moved := true; moved && ctx.Err() == nil; {
+		c.fitter.fit(c.at.evidence(), c.values)
+		moved = c.moveWithValuesHeld(ctx)
+	}
+	if c.profile(c.at) > score+ascent.Tolerance(score) {
+		best = c.point()
+	}
+	return best, ctx.Err()
+}
+
+func (s *solver) searchAll(ctx context.Context, mass []float64, from models.Point, hold models.Hold) (models.Optimum, error) {
 	c := s.climber(mass, from)
 	defer s.climbers.Put(c)
 	bounded, concave := c.fitter.(bounder)
