@@ -21,7 +21,7 @@ type dataFlag struct {
 
 func dataFlagsOf(o *dataset.Options) []dataFlag {
 	return []dataFlag{
-		{"layout", "the table's `LAYOUT`: rankings, orderings, long or pairs", &o.Layout},
+		{"layout", "the table's `LAYOUT`: rankings, orderings, long, pairs or transposed", &o.Layout},
 		{"unranked", "the `MEANING` of a blank: below, gaps or unseen", &o.Unranked},
 		{"items", "the `NAMES` of the items to keep, such as A,B,C", &o.Items},
 		{"exclude", "the `NAMES` of items to leave out", &o.Exclude},

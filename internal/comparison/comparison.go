@@ -1,7 +1,11 @@
 // Package comparison sets fits of the same data side by side.
 package comparison
 
-import "github.com/bayesrank/bayesrank/models"
+import (
+	"slices"
+
+	"github.com/bayesrank/bayesrank/models"
+)
 
 // A Comparison is the "comparison" of results.json. It refers to fits by name.
 type Comparison struct {
@@ -102,8 +106,16 @@ func Caveats(fit *models.Fit) []string {
 	if fit.Exact != nil && !*fit.Exact {
 		caveats = append(caveats, "optimum not proven")
 	}
+	if AtInfinity(fit) {
+		caveats = append(caveats, "estimate at infinity")
+	}
 	if fit.Approximate {
 		caveats = append(caveats, "approximate likelihood")
 	}
 	return caveats
+}
+
+// AtInfinity reports whether some parameter of a fit has no finite estimate.
+func AtInfinity(fit *models.Fit) bool {
+	return slices.ContainsFunc(fit.Components, func(c models.Component) bool { return len(c.Infinite) > 0 })
 }

@@ -109,12 +109,13 @@ func (p comparer) writePairing(pairing comparison.Pairing) {
 		rows += len(c.Parameters)
 	}
 	for _, c := range pairing.Components {
-		for _, pair := range c.Parameters[:min(len(c.Parameters), max(shown(rows)/len(pairing.Components), 1))] {
+		pairs := inConsensusOrder(c.Parameters, func(p comparison.ParameterPair) string { return p.Name }, posterior.Components[c.PosteriorCluster-1].Consensus)
+		for _, pair := range pairs[:min(len(pairs), max(shown(rows)/len(pairing.Components), 1))] {
 			name := pair.Name
 			if posterior.Clusters > 1 {
 				name = fmt.Sprintf("cluster %d: %s", c.PosteriorCluster, name)
 			}
-			table.Row(name, value(pair.Posterior.Value), interval(pair.Posterior), value(pair.MLE.Value), interval(pair.MLE))
+			table.Row(name, value(pair.Posterior.Value), interval(pair.Posterior), estimated(optimum.Components[c.MLECluster-1], pair.Name, pair.MLE), interval(pair.MLE))
 		}
 	}
 	table.Write(p.w)
@@ -150,12 +151,17 @@ func (p comparer) writeConsensuses() {
 	defer legend(p.w, fits...)
 	first := p.Consensus.Orderings[indexes[0]]
 	if !slices.ContainsFunc(indexes, func(i int) bool { return p.Consensus.KendallDistances[indexes[0]][i] > 0 }) {
-		terminal.Paragraph(p.w, fmt.Sprintf("  All %d agree: ", len(indexes)), chain(first))
+		writeOrdering(p.w, fmt.Sprintf("  All %d agree: ", len(indexes)), first)
 		return
 	}
+	say(p.w, "Pairs of items that they order differently (Kendall distance):")
+	writeTriangle(p.w, fits, func(a, b int) string { return terminal.Integer(p.Consensus.KendallDistances[indexes[a]][indexes[b]]) })
+
+	const narrowest = 14
+	width := max((terminal.PageWidth-len("  Rank"))/len(fits)-2, narrowest)
 	header := []string{"Rank"}
-	for _, fit := range fits {
-		header = append(header, flagged(fit))
+	for i := range fits {
+		header = append(header, fmt.Sprintf("(%d)", i+1))
 	}
 	table := terminal.NewTable(header...).Align(terminal.Right, 0)
 	for column := range fits {
@@ -164,17 +170,14 @@ func (p comparer) writeConsensuses() {
 	for position := range shown(len(first)) {
 		row := []string{strconv.Itoa(position + 1)}
 		for _, i := range indexes {
-			row = append(row, terminal.Shorten(p.Consensus.Orderings[i][position], 24))
+			row = append(row, terminal.Shorten(p.Consensus.Orderings[i][position], width))
 		}
 		table.Row(row...)
 	}
-	table.Write(p.w)
+	writeTable(p.w, table)
 	if rest := len(first) - shown(len(first)); rest > 0 {
 		say(p.w, "... and %d more in each fit's consensus.csv.", rest)
 	}
-	fmt.Fprintln(p.w)
-	say(p.w, "Pairs of items that they order differently (Kendall distance):")
-	writeTriangle(p.w, fits, func(a, b int) string { return terminal.Integer(p.Consensus.KendallDistances[indexes[a]][indexes[b]]) })
 }
 
 // writeTriangle writes a symmetric matrix with numbered columns, since names are too wide.

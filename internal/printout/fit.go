@@ -37,8 +37,8 @@ func writeFit(w io.Writer, fit *models.Fit, items []string, paired bool) {
 		writeBestConsensus(w, fit)
 	}
 	parameters := fit.Shared
-	if fit.Clusters == 1 && !paired {
-		parameters = slices.Concat(fit.Components[0].Parameters, fit.Shared)
+	if only := fit.Components[0]; fit.Clusters == 1 && !paired {
+		parameters = append(inConsensusOrder(only.Parameters, func(p models.Parameter) string { return p.Name }, only.Consensus), fit.Shared...)
 	}
 	writeParameters(w, fit, parameters)
 	if guide := catalog.Guide(fit.Model); guide != "" && (!paired || fit.Clusters > 1) {
@@ -80,6 +80,10 @@ func verdict(fit *models.Fit) string {
 	switch {
 	case !fit.Converged:
 		return "NOT CONVERGED: the search stopped before it reached an optimum. Do not rely on these estimates."
+	case fit.Exact != nil && *fit.Exact && comparison.AtInfinity(fit):
+		return "Proven optimal, but only in the limit: some parameters have no finite estimate."
+	case fit.Exact != nil && *fit.Exact && fit.Fixed != nil:
+		return fmt.Sprintf("Proven optimal with the %s fixed.", strings.Join(fit.Fixed, " and "))
 	case fit.Exact != nil && *fit.Exact:
 		return "Proven optimal: no other answer fits better."
 	case fit.Search != nil && fit.Search.Reached > 0:
@@ -125,7 +129,10 @@ func writeBestConsensus(w io.Writer, fit *models.Fit) {
 	if len(c.Consensus) == 0 {
 		return
 	}
-	terminal.Paragraph(w, "  Consensus: ", chain(c.Consensus))
+	writeOrdering(w, "  Consensus: ", c.Consensus)
+	for _, question := range c.Questions {
+		writeOrdering(w, "  "+terminal.Shorten(question.Name, 20)+": ", question.Consensus)
+	}
 	if c.OptimalConsensuses > 1 {
 		count := terminal.Integer(c.OptimalConsensuses)
 		if c.MoreOptima {
@@ -138,16 +145,36 @@ func writeBestConsensus(w io.Writer, fit *models.Fit) {
 	}
 }
 
-// chain writes an ordering on one line.
-func chain(names []string) string {
-	var parts []string
-	for _, name := range names[:shown(len(names))] {
-		parts = append(parts, terminal.Shorten(name, 40))
+func writeOrdering(w io.Writer, prefix string, names []string) {
+	var phrases []string
+	for position, name := range names[:shown(len(names))] {
+		if name = terminal.Shorten(name, 40); position < len(names)-1 {
+			name += " >"
+		}
+		phrases = append(phrases, name)
 	}
-	if rest := len(names) - len(parts); rest > 0 {
-		parts = append(parts, fmt.Sprintf("... (%d more)", rest))
+	if rest := len(names) - len(phrases); rest > 0 {
+		phrases = append(phrases, fmt.Sprintf("... (%d more)", rest))
 	}
-	return strings.Join(parts, " > ")
+	terminal.Phrases(w, prefix, phrases)
+}
+
+// inConsensusOrder puts parameters that belong to items, such as "worth[Tea]", best
+// item first, so that a shortened table keeps the ones that matter.
+func inConsensusOrder[P any](parameters []P, name func(P) string, consensus []string) []P {
+	position := map[string]int{}
+	for i, item := range consensus {
+		position["worth["+item+"]"] = i + 1
+	}
+	return slices.SortedStableFunc(slices.Values(parameters), func(a, b P) int { return position[name(a)] - position[name(b)] })
+}
+
+// estimated formats an estimate of a component, which may be at infinity.
+func estimated(c models.Component, name string, e models.Estimate) string {
+	if !e.Value.Exists() && slices.Contains(c.Infinite, name) {
+		return "not finite"
+	}
+	return value(e.Value)
 }
 
 // ranges writes rising numbers as "2, 5 to 9".
@@ -186,7 +213,7 @@ func writeClusters(w io.Writer, fit *models.Fit) {
 		for _, p := range first.Parameters {
 			add(p.Name, func(c models.Component) string {
 				estimate, _ := c.Parameters.Find(p.Name)
-				return value(estimate.Value)
+				return estimated(c, p.Name, estimate)
 			})
 		}
 	}
@@ -215,11 +242,7 @@ func writeParameters(w io.Writer, fit *models.Fit, parameters models.Parameters)
 	}
 	table := terminal.NewTable(header...)
 	for _, p := range parameters[:shown(len(parameters))] {
-		estimate := value(p.Value)
-		if slices.Contains(fit.Components[0].Infinite, p.Name) {
-			estimate = "no finite estimate"
-		}
-		table.Row(p.Name, estimate, interval(p.Estimate), pValue(p.PValue))
+		table.Row(p.Name, estimated(fit.Components[0], p.Name, p.Estimate), interval(p.Estimate), pValue(p.PValue))
 	}
 	writeTable(w, table)
 	sayRest(w, len(parameters), fit.Name, "summary.csv")

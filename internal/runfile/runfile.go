@@ -114,7 +114,7 @@ func (f *File) readTop() (fits []*settings.Table) {
 
 func readDataText(data *settings.Table, key string) string {
 	choices := map[string][]string{
-		"layout":   {dataset.Rankings, dataset.Orderings, dataset.Long, dataset.Pairs},
+		"layout":   {dataset.Rankings, dataset.Orderings, dataset.Long, dataset.Pairs, dataset.Transposed},
 		"unranked": {dataset.Below, dataset.Gaps, dataset.Unseen},
 		"best":     {dataset.Low, dataset.High},
 	}[key]

@@ -48,7 +48,7 @@ func TestErrorsNameThePlaceAndTheCure(t *testing.T) {
 		data + "[[fit]]":          `line 3: model is missing from [[fit]]; add a line such as model = "mallows"`,
 		data + "[[fit]]\nmodle=1": `line 4: unknown key "modle" in [[fit]]; did you mean "model"?`,
 		"seed = -1\n" + mallows:   `line 1: seed must be a whole number from 0`,
-		data + "layout = 'ranks'": `line 3: layout cannot be "ranks"; use rankings, orderings, long or pairs`,
+		data + "layout = 'ranks'": `line 3: layout cannot be "ranks"; use rankings, orderings, long, pairs or transposed`,
 		data + "items = [1, 2]":   `items must be a list of names in quotes`,
 
 		mallows + "distanse = 'kendall'":                            `line 5: unknown key "distanse" in [[fit]]; did you mean "distance"?`,
@@ -77,13 +77,14 @@ func TestErrorsNameThePlaceAndTheCure(t *testing.T) {
 		mallows + "name = 'NUL'":                                    `cannot name a folder`,
 		mallows + "name = 'a'\n[[fit]]\nmodel='kemeny'\nname = 'A'": `line 8: two fits are named "A"`,
 
-		mallows + "distance = kendall":     `line 5, column 12: expected value but found "kendall" instead; text needs quotes: distance = "kendall"`,
-		mallows + "distance = “kendall”":   `replace the curly quotes`,
-		mallows + "prior.alpha_rate = 0,5": `decimal point`,
-		mallows + "pair_errors = TRUE":     `write pair_errors = true`,
-		mallows + "model = 'kemeny'":       `start each fit with [[fit]]`,
-		`data.path = "C:\Users\me\a.csv"`:  `forward slashes`,
-		`data.path = "data\new\table.csv"`: `forward slashes`,
+		mallows + "distance = kendall":        `line 5, column 12: expected value but found "kendall" instead; text needs quotes: distance = "kendall"`,
+		mallows + "distance = “kendall”":      `replace the curly quotes`,
+		mallows + "prior.alpha_rate = 0,5":    `decimal point`,
+		mallows + "name = '\xb6\xa1\xb0\xcc'": `line 5: the text is in an encoding that cannot be told`,
+		mallows + "pair_errors = TRUE":        `write pair_errors = true`,
+		mallows + "model = 'kemeny'":          `start each fit with [[fit]]`,
+		`data.path = "C:\Users\me\a.csv"`:     `forward slashes`,
+		`data.path = "data\new\table.csv"`:    `forward slashes`,
 	} {
 		if _, err := parse(text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q\n got: %v\nwant: %s", text, err, want)
@@ -92,7 +93,7 @@ func TestErrorsNameThePlaceAndTheCure(t *testing.T) {
 }
 
 func TestFilesFromWindowsEditors(t *testing.T) {
-	text := strings.ReplaceAll("[data]\npath = 'daten\\café.csv'\n[[fit]]\nmodel = 'Mallows'\n", "\n", "\r\n")
+	text := strings.ReplaceAll("[data]\npath = 'daten\\café.csv'\n[[fit]]\nmodel\u00a0= 'Mallows'\n", "\n", "\r\n")
 	for _, e := range []encoding.Encoding{
 		unicode.UTF8, unicode.UTF8BOM, charmap.Windows1252,
 		unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.UseBOM),

@@ -12,7 +12,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/BurntSushi/toml"
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -54,7 +53,10 @@ func readSmall(path string) ([]byte, error) {
 
 // Parse is [Load] for content that has been read from the path already.
 func Parse(path string, content []byte) (*Table, error) {
-	text := decode(content)
+	text, err := decode(path, content)
+	if err != nil {
+		return nil, err
+	}
 	t := &Table{source: &source{name: path, dir: filepath.Dir(path), lines: findLines(text)}}
 	if _, err := toml.Decode(text, &t.given); err != nil {
 		return nil, syntaxError(path, text, err)
@@ -62,17 +64,34 @@ func Parse(path string, content []byte) (*Table, error) {
 	return t, nil
 }
 
-// decode undoes what Windows editors do: byte-order marks, UTF-16, the "ANSI"
+// pastedSpaces matches a line up to its value, where text copied from a page may
+// have non-breaking spaces.
+var pastedSpaces = regexp.MustCompile(`(?m)^[\w.\p{Zs}\t-]*(=\p{Zs}*)?`)
+
+// decode undoes what Windows editors do: byte-order marks, UTF-16, the Western
 // code page and CRLF.
-func decode(content []byte) string {
-	unmarked := encoding.Nop
-	if !utf8.Valid(content) {
-		unmarked = charmap.Windows1252
+func decode(path string, content []byte) (string, error) {
+	if marked, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), content); err == nil {
+		content = marked
 	}
-	if decoded, _, err := transform.Bytes(unicode.BOMOverride(unmarked.NewDecoder()), content); err == nil {
-		content = decoded
+	var text strings.Builder
+	for run := 0; len(content) > 0; {
+		r, size := utf8.DecodeRune(content)
+		switch {
+		case r < utf8.RuneSelf:
+			run = 0
+		case size == 1:
+			// Western words seldom have three accents in a row; other alphabets always do.
+			if run++; run == 3 {
+				return "", fmt.Errorf("%s, line %d: the text is in an encoding that cannot be told; save the file as UTF-8", path, strings.Count(text.String(), "\n")+1)
+			}
+			r = charmap.Windows1252.DecodeByte(content[0])
+		}
+		text.WriteRune(r)
+		content = content[size:]
 	}
-	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(content))
+	lines := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text.String())
+	return pastedSpaces.ReplaceAllStringFunc(lines, strings.NewReplacer("\u00a0", " ", "\u3000", " ").Replace), nil
 }
 
 var (

@@ -61,9 +61,14 @@ func Shorten(text string, width int) string {
 // Paragraph writes the prefix and then the text, wrapped to the page with a
 // hanging indent as wide as the prefix.
 func Paragraph(w io.Writer, prefix, text string) {
+	Phrases(w, prefix, strings.FieldsFunc(Clean(text), func(r rune) bool { return r == ' ' }))
+}
+
+// Phrases is [Paragraph] for text that may be broken only between the given phrases.
+func Phrases(w io.Writer, prefix string, phrases []string) {
 	line, indent := prefix, strings.Repeat(" ", Width(prefix))
-	for i, word := range strings.FieldsFunc(Clean(text), func(r rune) bool { return r == ' ' }) {
-		switch {
+	for i, word := range phrases {
+		switch word = Clean(word); {
 		case i == 0:
 			line += word
 		case Width(line)+1+Width(word) > PageWidth:
