@@ -56,7 +56,8 @@ type Cluster interface {
 
 	// Assign replaces the members: mass[i] assessors with summed observation i,
 	// and no imputed rankings. Masses are fractional only under survey weights,
-	// and then never change. The slice is reused by the caller.
+	// when they never change, and in the search for starting values. The slice
+	// is reused by the caller.
 	Assign(mass []float64)
 	// Add makes one assessor with an imputed ranking a member. The slice is
 	// reused by the caller.

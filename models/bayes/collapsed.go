@@ -18,7 +18,7 @@ func (c *collapsedMoves) Step(rng *random.Stream, tuning bool) {
 	if l.rescaled {
 		return
 	}
-	others := l.scratch
+	count, others := m.tempered(l.count), l.scratch
 	for k, cluster := range m.clusters {
 		collapsed, ok := cluster.(models.CollapsedCluster)
 		if !ok {
@@ -33,7 +33,7 @@ func (c *collapsedMoves) Step(rng *random.Stream, tuning bool) {
 				others[i] = 0
 			}
 		}
-		collapsed.StepCollapsed(rng, tuning, l.count, others, own)
+		collapsed.StepCollapsed(rng, tuning, count, others, own)
 		for i := range others {
 			total[i] = weight * (others[i] + own[i])
 		}

@@ -3,6 +3,8 @@ package bayes
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/random"
 	"github.com/bayesrank/bayesrank/sampler"
@@ -17,11 +19,23 @@ type mixture struct {
 	labels *labels
 	// imputation places and completes the others; nil if there are none.
 	imputation *imputation
+	// power is the exponent on the likelihood: 1, except at times in the search for a start.
+	power  float64
+	scaled []float64
+}
+
+// tempered returns masses times the power, in a reused buffer.
+func (m *mixture) tempered(mass []float64) []float64 {
+	if m.power == 1 {
+		return mass
+	}
+	m.scaled = slices.Grow(m.scaled[:0], len(mass))[:len(mass)]
+	return floats.ScaleTo(m.scaled, m.power, mass)
 }
 
 // newMixture returns a mixture of random clusters that has yet to be given members.
 func newMixture(s *Sampler, rng *random.Stream, clusters int) *mixture {
-	m := &mixture{shared: s, weights: slices.Repeat([]float64{1 / float64(clusters)}, clusters)}
+	m := &mixture{shared: s, power: 1, weights: slices.Repeat([]float64{1 / float64(clusters)}, clusters)}
 	for range clusters {
 		m.clusters = append(m.clusters, s.maker.NewCluster(rng))
 	}
@@ -71,7 +85,7 @@ func (m *mixture) sweep(joint sampler.Kernel) *sampler.Sequence {
 func (m *mixture) drawWeights(rng *random.Stream) {
 	total := 0.0
 	for k := range m.weights {
-		m.weights[k] = rng.Gamma(m.shared.settings.Concentration + m.size(k))
+		m.weights[k] = rng.Gamma(m.shared.settings.Concentration + m.power*m.size(k))
 		total += m.weights[k]
 	}
 	for k := range m.weights {
@@ -93,7 +107,7 @@ func (m *mixture) drawLabels(rng *random.Stream) { m.labels.draw(rng, m.weights)
 // assignMembers tells each cluster who is in it.
 func (m *mixture) assignMembers() {
 	for k, cluster := range m.clusters {
-		cluster.Assign(m.labels.mass[k])
+		cluster.Assign(m.tempered(m.labels.mass[k]))
 	}
 	if m.imputation != nil {
 		m.imputation.addMembers()
@@ -122,10 +136,13 @@ type position struct {
 func (m *mixture) position() position {
 	p := position{weights: slices.Clone(m.weights), logLikelihood: m.logLikelihood()}
 	for _, cluster := range m.clusters {
-		point := cluster.Point()
-		p.points = append(p.points, models.Point{Consensus: slices.Clone(point.Consensus), Values: slices.Clone(point.Values)})
+		p.points = append(p.points, clonePoint(cluster.Point()))
 	}
 	return p
+}
+
+func clonePoint(p models.Point) models.Point {
+	return models.Point{Consensus: slices.Clone(p.Consensus), Values: slices.Clone(p.Values)}
 }
 
 // moveTo sets the parameters, and draws latent variables that suit them.

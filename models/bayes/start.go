@@ -1,7 +1,6 @@
 package bayes
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -11,8 +10,9 @@ import (
 )
 
 // A search looks for the main mode before warm-up begins, by short runs from
-// random starts and then by splitting one cluster and dropping another. Each
-// chain makes its own, so that agreement between chains still means something.
+// random starts, then by exchanging a weak cluster for a new one, and last by
+// restarting a cluster or two. Each chain makes its own search, so that agreement
+// between chains still means something.
 // Nothing here is kept as a draw, so the moves need not be reversible.
 type search struct {
 	ctx    context.Context
@@ -41,8 +41,8 @@ func findStart(ctx context.Context, s *Sampler, rng *random.Stream) (position, e
 	}
 	t := f.newTrial(clusters)
 	best := f.bestOf(t, restarts)
-	if clusters > 2 && len(s.imputed) == 0 {
-		best = f.splitAndMerge(t, best)
+	if clusters > 1 && len(s.imputed) == 0 {
+		best = f.hop(t, f.exchange(t, best))
 	}
 	return best, ctx.Err()
 }
@@ -67,11 +67,29 @@ func (f *search) bestOf(t trial, restarts int) position {
 	return best
 }
 
-// run returns where a short run ends, scored by the mean log-likelihood of its last third.
+// run returns where a short run from a position ends.
 func (f *search) run(t trial, from position) position {
+	f.loosen(t, from, f.sweeps/2)
+	return f.advance(t, f.sweeps/2)
+}
+
+// loosen makes some sweeps from a position at a lower power of the likelihood,
+// at which the ranks that the labels hold in place can move.
+func (f *search) loosen(t trial, from position, sweeps int) position {
+	t.power = 0.25
 	t.moveTo(f.rng, from)
-	scored, score := (f.sweeps+2)/3, 0.0
-	for left := f.sweeps; left > 0 && f.ctx.Err() == nil; left-- {
+	f.advance(t, sweeps/2)
+	t.power = 0.5
+	end := f.advance(t, (sweeps+1)/2)
+	t.power = 1
+	t.assignMembers()
+	return end
+}
+
+// advance makes some sweeps, and scores their end by the mean log-likelihood of the last half.
+func (f *search) advance(t trial, sweeps int) position {
+	scored, score := (sweeps+1)/2, 0.0
+	for left := sweeps; left > 0 && f.ctx.Err() == nil; left-- {
 		t.kernel.Step(f.rng, true)
 		if left <= scored {
 			score += t.logLikelihood() / float64(scored)
@@ -82,91 +100,52 @@ func (f *search) run(t trial, from position) position {
 	return end
 }
 
-// An exchange replaces one cluster by two halves, and drops another to make room.
-type exchange struct {
-	split, dropped int
-	halves         position
-	promise        float64
+// noise is a gain in log-likelihood that the spread of the posterior could explain.
+func (f *search) noise() float64 {
+	return math.Sqrt(float64(f.shared.settings.Clusters * (f.shared.family.FreeParameters() + 2)))
 }
 
-func (f *search) splitAndMerge(t trial, best position) position {
-	const (
-		patience = 2
-		attempts = 3
-	)
-	pair := f.newTrial(2)
-	// A gain within the posterior spread of the log-likelihood may be luck.
-	noise := math.Sqrt(float64(len(t.clusters) * (f.shared.family.FreeParameters() + len(f.shared.data.Items))))
-	for round, failures := 0, 0; failures < patience && round < 2*len(t.clusters) && f.ctx.Err() == nil; round++ {
-		best = f.run(t, best)
-		before := best.logLikelihood
-		exchanges := f.exchanges(t, pair)
-		for _, e := range exchanges[:min(attempts, len(exchanges))] {
-			if end := f.run(t, e.apply(best)); end.logLikelihood > before {
-				best = end
-				break
-			}
+// hop restarts one or two clusters at a time, for as long as that finds better
+// modes. With thousands of assessors the best one may differ from its rivals in
+// a few ranks of several clusters, which no single move can reach.
+func (f *search) hop(t trial, best position) position {
+	// Coming back to the same height is a sign of a smooth landscape, and uses up more patience.
+	const setback, comeback = 1, 3
+	// Large problems get fewer hops, unless a longer warm-up pays for them.
+	const workPerWarmupSweep = 6000
+	work := len(t.clusters) * len(f.shared.summed)
+	patience := min(workPerWarmupSweep*f.shared.settings.Warmup/work, f.shared.settings.Warmup/4, work)
+	for left, hops := patience, 0; left > 0 && hops < 4*patience && f.ctx.Err() == nil; hops++ {
+		start := position{weights: best.weights, points: slices.Clone(best.points)}
+		for range 1 + f.rng.IntN(2) {
+			start.points[f.rng.IntN(len(start.points))] = f.shared.maker.NewCluster(f.rng).Point()
 		}
-		if failures++; best.logLikelihood > before+noise {
-			failures = 0
+		end := f.relax(t, start, best.logLikelihood)
+		switch gain := end.logLikelihood - best.logLikelihood; {
+		case gain > 2*f.noise():
+			best, left = end, patience
+		case gain > -f.noise():
+			// The score to beat stays, or small losses would add up.
+			end.logLikelihood = max(end.logLikelihood, best.logLikelihood-f.noise()/8)
+			best, left = end, left-comeback
+		default:
+			left -= setback
 		}
 	}
 	return best
 }
 
-// exchanges tries to split each cluster of t, and returns the exchanges with the
-// most promising first.
-func (f *search) exchanges(t, pair trial) []exchange {
-	losses := make([]float64, len(t.clusters))
-	for k := range losses {
-		losses[k] = t.lossWithout(k)
-	}
-	var exchanges []exchange
-	for k, cluster := range t.clusters {
-		if t.size(k) < 2 || f.ctx.Err() != nil {
-			continue
-		}
-		pair.labels.count = t.labels.mass[k]
-		halves := f.bestOf(pair, 1)
-		gain := halves.logLikelihood - cluster.LogLikelihood()
-		for dropped, loss := range losses {
-			if dropped != k {
-				exchanges = append(exchanges, exchange{split: k, dropped: dropped, halves: halves, promise: gain - loss})
-			}
+// relax runs from a position while its progress gives hope of reaching a score.
+func (f *search) relax(t trial, from position, goal float64) position {
+	const rounds = 6
+	sweeps := (f.sweeps + 4) / 5
+	last := f.loosen(t, from, 2*sweeps)
+	for range rounds {
+		next := f.advance(t, sweeps)
+		progress := max(next.logLikelihood-last.logLikelihood, 0)
+		if last = next; progress < f.noise()/2 && goal < last.logLikelihood+f.noise() || goal > last.logLikelihood+3*(progress+f.noise()) {
+			break
 		}
 	}
-	slices.SortStableFunc(exchanges, func(a, b exchange) int { return cmp.Compare(b.promise, a.promise) })
-	return exchanges
-}
-
-// lossWithout returns how much log-likelihood is lost if cluster k hands its
-// weight to the cluster that overlaps it most.
-func (m *mixture) lossWithout(k int) float64 {
-	l := m.labels
-	overlap := make([]float64, len(m.clusters))
-	for i, mass := range l.mass[k] {
-		for other := range overlap {
-			if mass > 0 && other != k {
-				overlap[other] += mass * l.share(m.weights, other, i)
-			}
-		}
-	}
-	overlap[k] = -1
-	heir := slices.Index(overlap, slices.Max(overlap))
-	loss := 0.0
-	for i, total := range l.total {
-		loss -= l.count[i] * math.Log(max(1+m.weights[k]*(l.own[heir][i]-l.own[k][i])/total, 1e-16))
-	}
-	return loss
-}
-
-func (e exchange) apply(p position) position {
-	next := position{weights: slices.Clone(p.weights), points: slices.Clone(p.points)}
-	for half, k := range [...]int{e.split, e.dropped} {
-		next.points[k], next.weights[k] = e.halves.points[half], p.weights[e.split]*e.halves.weights[half]
-	}
-	for k := range next.weights {
-		next.weights[k] /= 1 - p.weights[e.dropped]
-	}
-	return next
+	return last
 }

@@ -28,7 +28,7 @@ func newCollapsedMoves(c *cluster) *collapsedMoves {
 	// Someone who names the moves wants to see how those alone mix.
 	if options := c.family.options; options.Proposal == auto && options.NewProposal == nil {
 		m.kernels = sampler.Sweep(
-			sampler.Repeat(2, sampler.Metropolis("short move, labels summed out", collapsedConsensus{m}, proposals.Focused(len(c.centre)))),
+			sampler.Repeat(min(1+len(c.centre)/4, 8), sampler.Metropolis("short move, labels summed out", collapsedConsensus{m}, proposals.Focused(len(c.centre)))),
 			sampler.Metropolis("alpha, labels summed out", collapsedAlpha{m}, proposals.TunedLogNormal(0.1)))
 	}
 	return m

@@ -40,7 +40,7 @@ func (c *cluster) consensusKernel() sampler.Kernel {
 
 	// Shifts suit most distances. Hamming and Cayley count displaced items, so a
 	// swap is their smallest step however far it reaches.
-	few, swaps := 1+n/8, 1+n/8
+	few, swaps := 1+n/12, 1+n/12
 	switch c.family.distance.(type) {
 	case rank.Hamming, rank.Cayley:
 		swaps = 2 * n
@@ -52,7 +52,7 @@ func (c *cluster) consensusKernel() sampler.Kernel {
 		return sampler.Sweep(proposals.Reinsertion(block, window),
 			moves(max(swaps, n/2), swap, proposals.Swap(min(n, window))), moves(min(few, 8), swap, proposals.Swap(n)))
 	}
-	return sampler.Sweep(moves(n, "short move", proposals.Focused(n)),
+	return sampler.Sweep(moves(1+n/2, "short move", proposals.Focused(n)),
 		moves(few, leapAndShift, proposals.LeapAndShift(n)), moves(swaps, swap, proposals.Swap(n)))
 }
 

@@ -1,0 +1,93 @@
+package bayes_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/bayesrank/bayesrank/dataset"
+	"github.com/bayesrank/bayesrank/diagnostics"
+	"github.com/bayesrank/bayesrank/internal/testkit"
+	"github.com/bayesrank/bayesrank/models"
+	"github.com/bayesrank/bayesrank/models/bayes"
+	"github.com/bayesrank/bayesrank/models/mallows"
+	"github.com/bayesrank/bayesrank/rank"
+)
+
+func sharedData(t *testing.T, name string, options dataset.Options) *rank.Data {
+	data, _, err := dataset.Read(testkit.SharedPath(t, "data", name), options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+func TestReferencePosteriors(t *testing.T) {
+	type answer struct {
+		Data, Distance    string
+		Items             []string
+		AlphaMean         float64     `json:"alpha_mean"`
+		AlphaSD           float64     `json:"alpha_sd"`
+		RankProbabilities [][]float64 `json:"rank_probabilities"`
+	}
+	for _, want := range testkit.Reference[[]answer](t, "mallows_posterior.json") {
+		t.Run(want.Data+"/"+want.Distance, func(t *testing.T) {
+			data := sharedData(t, want.Data, dataset.Options{Items: want.Items, Unranked: dataset.Below})
+			family := testkit.Must(mallows.New(t.Context(), len(want.Items), mallows.Options{Distance: testkit.Must(rank.ParseDistance(want.Distance))}))
+			exact := &moments{mass: 1, first: []float64{want.AlphaMean}, second: []float64{want.AlphaMean*want.AlphaMean + want.AlphaSD*want.AlphaSD}}
+			for _, row := range want.RankProbabilities {
+				exact.first, exact.second = append(exact.first, row...), append(exact.second, row...)
+			}
+			routes := []string{"auto"}
+			// Imputing for thousands of assessors would take too long for a test.
+			if !data.Only(rank.Complete) && data.Assessors() < 1000 {
+				routes = append(routes, "augment")
+			}
+			for _, missing := range routes {
+				if problem := oneClusterMismatch(exact, run(t, family, data, bayes.Settings{Warmup: 200, Draws: 1500, Missing: missing})); problem != "" {
+					t.Errorf("%s: %s", missing, problem)
+				}
+			}
+		})
+	}
+}
+
+// The figures are from 400,000 iterations of BayesMallows 2.2.7; its mean ranks
+// are good to about 0.15, and its alpha is given to two decimals.
+func TestBeachPairsAgreeWithBayesMallows(t *testing.T) {
+	data := sharedData(t, "beach_pairs.csv", dataset.Options{})
+	d := run(t, testkit.Must(mallows.New(t.Context(), 15, mallows.Options{})), data, bayes.Settings{Draws: 3000})
+	if alpha := diagnostics.Summarize([][]float64{d.Parameters}); math.Abs(alpha.Mean-4.83) > 4*alpha.MCSE+0.005 || math.Abs(alpha.SD-0.28) > 4*alpha.MCSE+0.005 {
+		t.Errorf("alpha is %.3f ± %.3f, want 4.83 ± 0.28", alpha.Mean, alpha.SD)
+	}
+	for item, want := range []float64{6.96, 14.98, 3.31, 11.64, 8.64, 1.88, 8.61, 11.91, 1.12, 5.99, 3.74, 13.25, 9.75, 13.21, 4.99} {
+		if got := diagnostics.Summarize([][]float64{ranksOf(d, item)}).Mean; math.Abs(got-want) > 0.15 {
+			t.Errorf("beach %s has mean rank %.2f, want %.2f", data.Items[item], got, want)
+		}
+	}
+}
+
+func ranksOf(d *models.Draws, item int) []float64 {
+	ranks := make([]float64, d.Len())
+	for draw := range ranks {
+		ranks[draw] = float64(1 + d.Point(draw, 0, make(rank.Ordering, d.Items)).Consensus.Ranking()[item])
+	}
+	return ranks
+}
+
+func TestTheTailOfATopFiveConsensusMixes(t *testing.T) {
+	data := sharedData(t, "jobs_top5.csv", dataset.Options{})
+	family := testkit.Must(mallows.New(t.Context(), 17, mallows.Options{}))
+	var chains []*models.Draws
+	for seed := range uint64(4) {
+		chains = append(chains, run(t, family, data, bayes.Settings{Seed: seed, Draws: 1500}))
+	}
+	for item, name := range data.Items {
+		var ranks [][]float64
+		for _, chain := range chains {
+			ranks = append(ranks, ranksOf(chain, item))
+		}
+		if rHat := diagnostics.RHat(ranks); rHat > 1.01 {
+			t.Errorf("the four seeds disagree on the rank of %s: R-hat %.3f", name, rHat)
+		}
+	}
+}
