@@ -20,7 +20,9 @@ type positiveSlice struct {
 }
 
 const (
-	maxSliceSteps = 32
+	// From far out in a tail the slice is vast, so one step goes no further than this.
+	maxSliceSteps = 8
+	maxSliceWidth = 4
 	// maxSliceShrinks only matters for a density that is NaN around the current value.
 	maxSliceShrinks = 200
 )
@@ -44,7 +46,7 @@ func (s *positiveSlice) Step(rng *random.Stream, tuning bool) {
 			*s.value = math.Exp(x)
 			if tuning {
 				// Four mean jumps span a typical slice.
-				s.width += 0.1 * (4*math.Abs(x-start) - s.width)
+				s.width += 0.1 * (min(4*math.Abs(x-start), maxSliceWidth) - s.width)
 			}
 			return
 		case x < start:
@@ -56,6 +58,10 @@ func (s *positiveSlice) Step(rng *random.Stream, tuning bool) {
 }
 
 func (s *positiveSlice) height(logValue float64) float64 {
+	// Beyond this the number itself would soon be zero or infinite.
+	if math.Abs(logValue) > 650 {
+		return math.Inf(-1)
+	}
 	return s.logDensity(math.Exp(logValue)) + logValue
 }
 

@@ -24,8 +24,6 @@ type Input struct {
 	// Chains must have equally many draws.
 	Chains   []*models.Draws
 	Sampling models.Sampling
-	// Concentration is the Dirichlet parameter of the weights.
-	Concentration float64
 	// Relabel is "stephens", "pivot" or "ecr"; "" and "auto" mean "pivot".
 	Relabel string
 	Seed    uint64

@@ -91,7 +91,7 @@ func TestTheThreadsDoNotChangeTheResult(t *testing.T) {
 func TestSamplingGoesOnUntilItConverges(t *testing.T) {
 	data := testkit.RandomData(random.New(1), 5, 10, rank.Complete)
 	quick := testkit.Must(bayes.Sample(t.Context(), moderate(t, 5, mallows.Options{}), data, bayes.Settings{})).Fit
-	slow := testkit.Must(bayes.Sample(t.Context(), moderate(t, 5, mallows.Options{Step: 0.4}), data, bayes.Settings{})).Fit
+	slow := testkit.Must(bayes.Sample(t.Context(), moderate(t, 5, mallows.Options{Step: 0.25}), data, bayes.Settings{})).Fit
 	stuck := testkit.Must(bayes.Sample(t.Context(), moderate(t, 5, mallows.Options{Step: 0.001}), data, bayes.Settings{})).Fit
 	if !quick.Converged || !slow.Converged || slow.Sampling.Draws <= quick.Sampling.Draws {
 		t.Errorf("converged: %v after %d draws and %v after %d", quick.Converged, quick.Sampling.Draws, slow.Converged, slow.Sampling.Draws)

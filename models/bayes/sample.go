@@ -103,7 +103,7 @@ func (s *Sampler) input(chains []*models.Draws) (posterior.Input, error) {
 	settings := s.settings
 	return posterior.Input{
 		Family: s.family, Data: s.data, Chains: chains,
-		Concentration: settings.Concentration, Relabel: settings.Relabel, Seed: settings.Seed, Threads: settings.Threads,
+		Relabel: settings.Relabel, Seed: settings.Seed, Threads: settings.Threads,
 		Sampling: models.Sampling{
 			Chains: len(chains), Warmup: settings.Warmup, Draws: chains[0].Len(), Thin: settings.Thin,
 			Missing: s.missing(), Acceptance: sampler.MergeAcceptance(acceptance),

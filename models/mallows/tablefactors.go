@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/bayesrank/bayesrank/internal/vector"
 	"github.com/bayesrank/bayesrank/rank"
 )
@@ -125,5 +123,9 @@ func (e *tableEvaluator) byTheta(centre rank.Ranking, theta float64) float64 {
 		e.gatheredPanel = index + 1
 		copy(e.gatheredAt, centre)
 	}
-	return floats.Dot(e.gathered[:], factors[:])
+	sum := 0.0
+	for row, factor := range factors {
+		sum += factor * e.gathered[row]
+	}
+	return sum
 }
