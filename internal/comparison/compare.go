@@ -105,11 +105,16 @@ func rankingNotes(entries []Entry, criterion string) []string {
 		}
 	}
 	if unranked != nil {
-		notes = append(notes, fmt.Sprintf("Not ranked, for want of a %s: %s.", strings.ToUpper(criterion), strings.Join(unranked, ", ")))
+		notes = append(notes, fmt.Sprintf("No %s, and so not ranked: %s.", strings.ToUpper(criterion), strings.Join(unranked, ", ")))
 	}
 	ranked := filter(entries, func(e Entry) bool { return Value(e.Fit, criterion).Exists() })
 	if slices.Contains(Criteria(false), criterion) && slices.ContainsFunc(ranked, func(e Entry) bool { return e.Model != ranked[0].Model }) {
 		notes = append(notes, strings.ToUpper(criterion)+" counts continuous parameters and weights but no consensus ranking, which favours models that have one.")
+		if posteriors := filter(ranked, func(e Entry) bool { return e.Criteria.LOOIC.Exists() }); len(posteriors) > 1 {
+			best := slices.MinFunc(posteriors, func(a, b Entry) int { return cmp.Compare(a.Criteria.LOOIC.Float(), b.Criteria.LOOIC.Float()) })
+			notes = append(notes, fmt.Sprintf("LOOIC has no such bias, but only posteriors have it. Among them it is lowest for %s.",
+				strings.Join(append([]string{best.Name}, Caveats(best.Fit)...), ", ")))
+		}
 	}
 	return notes
 }

@@ -172,7 +172,7 @@ func inConsensusOrder[P any](parameters []P, name func(P) string, consensus []st
 // estimated formats an estimate of a component, which may be at infinity.
 func estimated(c models.Component, name string, e models.Estimate) string {
 	if !e.Value.Exists() && slices.Contains(c.Infinite, name) {
-		return "not finite"
+		return "at infinity"
 	}
 	return value(e.Value)
 }
@@ -267,6 +267,12 @@ func writeGoodness(w io.Writer, fit *models.Fit) {
 		}
 	}
 	say(w, "%s.", text)
+	if o := fit.Objective; o != nil {
+		say(w, "It maximises the %s objective (%s), which is not on the scale of other fits.", o.Name, terminal.Fixed(o.Value.Float(), 1))
+	}
+	if p := fit.Pearson; p != nil && p.PValue.Exists() {
+		say(w, "Test of fit to the counts of answers: chi-squared %s on %d df, p-value %s.", terminal.Fixed(p.SumOfSquares.Float(), 1), p.DF, pValue(p.PValue))
+	}
 	for _, test := range fit.Tests {
 		say(w, "Test, %s: chi-squared %s on %d df, p-value %s.", test.Name, terminal.Fixed(test.Statistic.Float(), 1), test.DF, pValue(test.PValue))
 	}
