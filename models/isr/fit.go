@@ -121,9 +121,9 @@ func Check(data *rank.Data, settings Settings) error {
 }
 
 // Fit finds the maximum-likelihood estimate. One small question is fitted by EM on
-// the exact likelihood. Otherwise stochastic EM finds each consensus, and the
-// probabilities and weights are then fitted to the likelihood: the exact one where
-// size allows, or else an estimate, which the result flags.
+// the exact likelihood. Otherwise stochastic EM finds the clusters, and the
+// estimates are then refined on the likelihood: the exact one where size allows,
+// or else an estimate, which the result flags.
 func Fit(ctx context.Context, data *rank.Data, settings Settings) (*models.Fit, error) {
 	p, err := newProblem(data, settings)
 	if err != nil {
@@ -140,17 +140,21 @@ func Fit(ctx context.Context, data *rank.Data, settings Settings) (*models.Fit, 
 	if err != nil {
 		return nil, err
 	}
-	settled, err := best.refine(ctx, cmp.Or(p.MaxIterations, 40), 2, p.Threads)
+	rounds := 6
+	if p.estimated() {
+		rounds = 40
+	}
+	calm, err := best.refine(ctx, cmp.Or(p.MaxIterations, rounds), 2, p.Threads)
 	if err != nil {
 		return nil, err
 	}
 	p.progress(restarts+1, restarts)
-	final, err := p.polish(ctx, best.mixture)
+	final, settled, err := p.finish(ctx, best.mixture)
 	if err != nil {
 		return nil, err
 	}
 	p.progress(restarts+2, restarts)
-	return p.report(final, restarts, settled), nil
+	return p.report(final, restarts, settled && (calm || !p.estimated())), nil
 }
 
 func (p *problem) progress(done, restarts int) {

@@ -143,7 +143,7 @@ func TestStochasticEMEndsAtALocalMaximum(t *testing.T) {
 	}
 	for place := range len(found) - 1 {
 		swapped := slices.Clone(found)
-		if swapped.Shift(place, place+1); at(swapped) > best+1 {
+		if swapped.Shift(place, place+1); at(swapped) > best+0.01 {
 			t.Errorf("swapping ranks %d and %d gains %v", place+1, place+2, at(swapped)-best)
 		}
 	}

@@ -30,7 +30,7 @@ func (p *problem) report(s *surface, restarts int, settled bool) *models.Fit {
 	} else if !s.resting {
 		fit.Warnings = append(fit.Warnings, "the probabilities were still moving when the fit stopped; the data may hold fewer clusters than the model")
 	}
-	if fit.Approximate = slices.ContainsFunc(p.scorers, func(s *scorer) bool { return s.estimates > 0 }); fit.Approximate {
+	if fit.Approximate = p.estimated(); fit.Approximate {
 		fit.Warnings = append(fit.Warnings, fmt.Sprintf("the log-likelihood is estimated by importance sampling, with a standard error of about %.2g; AIC and BIC carry twice that", s.noise()))
 	}
 	if len(p.questions) > 1 {

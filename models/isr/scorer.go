@@ -15,7 +15,7 @@ import (
 // Costs are rough nanoseconds.
 const (
 	// mostOwnCost bounds the exact sum for one observation, and mostCost that for all.
-	mostOwnCost, mostCost = 5e7, 2e10
+	mostOwnCost, mostCost = 2.5e7, 5e9
 	// estimateCost is what the estimates for all observations should take together.
 	estimateCost = 4e9
 	// surest is the largest π of a sampled path. At 64 items (1−π)ⁿ is still a number.
@@ -80,9 +80,9 @@ func exactCost(o *rank.Observation) float64 {
 	case o.Blank():
 		return 0
 	case n > mostTabled && o.Kind() <= rank.TopK:
-		return 2 * topCost(n, len(o.Listed()))
+		return topCost(n, len(o.Listed()))
 	case n > mostTabled:
-		perRanking = 2 * topCost(n, n)
+		perRanking = topCost(n, n)
 	}
 	return perRanking * float64(o.CompletionCount(int(mostOwnCost/perRanking)))
 }

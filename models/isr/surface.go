@@ -107,12 +107,8 @@ func (s *surface) improveCluster(k int) {
 // polish fits weights and probabilities to the likelihood, and returns the surface
 // at the estimates. A costly likelihood is only followed until a step is small.
 func (p *problem) polish(ctx context.Context, m mixture) (*surface, error) {
-	cost, exact := 0.0, true
-	for _, s := range p.scorers {
-		cost, exact = cost+s.cost*float64(p.clusters), exact && s.estimates == 0
-	}
 	small, rounds := 0.03, 4
-	if exact && cost < 2e8 {
+	if p.cheap() {
 		small, rounds = 1e-5, 40
 	}
 	r := request{seed: p.Seed, threads: p.Threads, derivatives: true}

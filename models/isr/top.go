@@ -26,13 +26,13 @@ type class struct {
 	above uint64
 }
 
-// topCost bounds the nanoseconds of logTop, whatever the consensus.
+// topCost estimates the nanoseconds of logTop, for the worst consensus.
 func topCost(n, k int) float64 {
 	classes, states := min(k+1, n-k), math.Exp2(float64(k))
 	for c := range classes {
 		states *= float64((n-k+c)/classes + 1)
 	}
-	return states * float64(k+classes) * (1 + float64(classes)/4)
+	return states * float64(k+classes)
 }
 
 var topBuffers = sync.Pool{New: func() any { return new([]float64) }}

@@ -142,8 +142,11 @@ const mostProven = 7
 // and rho-squared, whose log-likelihood is concave in the weights. For tau it is
 // not, so the result is only a good start.
 func (s *solver) Prove(ctx context.Context, mass []float64, from models.Point, hold models.Hold) (models.Optimum, error) {
-	concave := s.options.Distance != Tau || hold.Values
-	if s.tables == nil || s.items > mostProven && !hold.Consensus || !concave && s.items >= mostProven {
+	concave, most, steps := s.options.Distance != Tau || hold.Values, mostProven, 200
+	if !concave {
+		most, steps = mostProven-1, 15
+	}
+	if s.tables == nil || s.items > most && !hold.Consensus {
 		return models.Optimum{Point: from}, nil
 	}
 	t := s.tables.Get()
@@ -157,7 +160,7 @@ func (s *solver) Prove(ctx context.Context, mass []float64, from models.Point, h
 		if weights = s.mildWeights(); slices.Equal(consensus, from.Consensus) {
 			copy(weights, from.Values)
 		}
-		return weights, t.fitWeights(weights, 200)
+		return weights, t.fitWeights(weights, steps)
 	}
 	best := models.Optimum{Point: from, Exact: true}
 	if !hold.Consensus {
