@@ -12,15 +12,35 @@ import (
 	"github.com/bayesrank/bayesrank/sampler"
 )
 
-// maxJumpItems is the most items for which a jump is accepted often enough to pay.
-const maxJumpItems = 12
+const (
+	jumpName = "joint jump"
+	// maxJumpItems is the most items for which redrawing all weights is accepted often enough to pay.
+	maxJumpItems = 8
+)
+
+func jumpsPerSweep(items int) int { return max(40/items-3, 2) }
+
+// shakeTrial makes the trial consensus by a symmetric proposal: a short shift, or
+// a random number of shifts of any length.
+func (c *cluster) shakeTrial(rng *random.Stream) {
+	n := c.family.items
+	c.trial.copyFrom(c.at)
+	if rng.IntN(n) > 2 {
+		from := rng.IntN(n)
+		if to := from + (1+rng.IntN(3))*(2*rng.IntN(2)-1); to >= 0 && to < n {
+			c.trial.shift(from, to)
+		}
+		return
+	}
+	for more := true; more; more = rng.IntN(3) > 0 {
+		c.trial.shift(rng.IntN(n), rng.IntN(n))
+	}
+}
 
 // A jump is a Metropolis-Hastings move of the consensus and the parameters
 // together. Distant consensuses can fit equally well with different parameters,
-// and neither can then move alone.
-//
-// The consensus takes a random number of uniform shifts, which is symmetric. The
-// parameters are drawn afresh from an approximation to their posterior given it.
+// and neither can then move alone. So the parameters are drawn afresh, from an
+// approximation to their posterior given the proposed consensus.
 type jump struct {
 	*cluster
 	// here approximates the posterior at the current consensus, and there at the proposed one.
@@ -30,25 +50,24 @@ type jump struct {
 }
 
 func newJump(c *cluster) sampler.Kernel {
+	if !c.falling {
+		return newStageJump(c)
+	}
 	if c.family.items > maxJumpItems {
 		return sampler.Sweep()
 	}
-	return &jump{cluster: c, here: newApproximation(c), there: newApproximation(c), proposed: make([]float64, len(c.x)), count: sampler.Acceptance{Name: "joint jump"}}
+	return &jump{cluster: c, here: newApproximation(c), there: newApproximation(c), proposed: make([]float64, len(c.x)), count: sampler.Acceptance{Name: jumpName}}
 }
 
 func (j *jump) Acceptance() []sampler.Acceptance { return []sampler.Acceptance{j.count} }
 func (j *jump) Archive(archive *sampler.Archive) { j.count.Archive(archive) }
 
 func (j *jump) Step(rng *random.Stream, tuning bool) {
-	n := j.family.items
 	// A weight is the log posterior less the log density of the proposal.
 	j.here.fit(j.at)
 	weight := j.logPosterior(j.x) - j.here.walk(nil, j.x)
-	for range max(40/n-3, 1) {
-		j.trial.copyFrom(j.at)
-		for more := true; more; more = rng.IntN(3) > 0 {
-			j.trial.shift(rng.IntN(n), rng.IntN(n))
-		}
+	for range jumpsPerSweep(j.family.items) {
+		j.shakeTrial(rng)
 		j.there.fit(j.trial)
 		next := -j.there.walk(rng, j.proposed)
 		next += j.logPosterior(j.proposed)

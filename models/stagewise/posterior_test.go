@@ -40,6 +40,19 @@ func summaries(p models.Point) []float64 {
 	return all
 }
 
+// summarize describes the draws of the k-th of the summaries.
+func summarize(result *bayes.Result, k int) diagnostics.Summary {
+	var chains [][]float64
+	for _, draws := range result.Draws {
+		chain := make([]float64, draws.Len())
+		for i := range chain {
+			chain[i] = summaries(draws.Point(i, 0, make(rank.Ordering, draws.Items)))[k]
+		}
+		chains = append(chains, chain)
+	}
+	return diagnostics.Summarize(chains)
+}
+
 // enumeratedMeans returns the posterior means of the summaries for four items, by
 // a sum over the consensus and quadrature over the parameters.
 func enumeratedMeans(family *stagewise.SampledFamily, data *rank.Data) []float64 {
@@ -77,16 +90,46 @@ func TestSamplersMatchEnumeratedPosteriors(t *testing.T) {
 			data := censor(rng, testkit.Simulate(rng, family, 12, []float64{1}, testkit.Point(rank.Ordering{2, 0, 3, 1}, 0.8, 0.5, 0.3)), kinds...)
 			result := testkit.Must(bayes.Sample(t.Context(), family, data, bayes.Settings{Chains: 2, Warmup: 100, Draws: 2500, Seed: 1}))
 			for k, want := range enumeratedMeans(family, data) {
-				var chains [][]float64
-				for _, draws := range result.Draws {
-					chain := make([]float64, draws.Len())
-					for i := range chain {
-						chain[i] = summaries(draws.Point(i, 0, make(rank.Ordering, 4)))[k]
-					}
-					chains = append(chains, chain)
-				}
-				got := diagnostics.Summarize(chains)
+				got := summarize(result, k)
 				near(t, fmt.Sprint(family.Label(), kinds, " summary ", k), got.Mean, want, 4*got.MCSE)
+			}
+		}
+	}
+}
+
+// With many assessors and little consensus, distant consensuses share the
+// posterior, each with its own θ. Given the consensus the stages are independent.
+func TestChainsCrossBetweenDistantConsensuses(t *testing.T) {
+	const n, assessors, rate = 5, 3000, 0.1
+	data := testkit.Simulate(random.New(13), weightedKendall(n), assessors, []float64{0.5, 0.5},
+		testkit.Point(rank.Ordering{0, 1, 2, 3, 4}, 0.5, 0.5, 0.5, 0.5), testkit.Point(rank.Ordering{4, 3, 2, 1, 0}, 0.5, 0.5, 0.5, 0.5))
+	for k, cost := range []func([]float64, rank.Ordering, rank.Ordering) float64{linearCost, consensusCost} {
+		want, total := make([]float64, n), 0.0
+		for consensus := range rank.Orderings(n) {
+			evidence := 1.0
+			for stage := range n - 1 {
+				unit, mistakes := make([]float64, n-1), 0.0
+				unit[stage] = 1
+				for _, o := range data.Observations {
+					mistakes += o.Mass() * cost(unit, o.Listed(), consensus)
+				}
+				size := float64(n - stage)
+				evidence *= quad.Fixed(func(theta float64) float64 {
+					return math.Exp(-theta*(mistakes+rate) - assessors*math.Log(math.Expm1(-size*theta)/math.Expm1(-theta)/size))
+				}, 0, 0.8, 100, nil, 0)
+			}
+			floats.AddScaled(want, evidence, summaries(testkit.Point(consensus)))
+			total += evidence
+		}
+		family := sampledFamilies(n, stagewise.Prior{})[1+k]
+		result := testkit.Must(bayes.Sample(t.Context(), family, data, bayes.Settings{Chains: 2, Warmup: 100, Draws: 1500, Seed: 1}))
+		for item := range want {
+			got := summarize(result, n-1+item)
+			if got.SD == 0 {
+				got.MCSE = 0 // the 0.005 below is for consensuses too rare to be visited
+			}
+			if near(t, fmt.Sprint(family.Label(), " mean position"), got.Mean, want[item]/total, 4*got.MCSE+0.005); got.RHat > 1.05 {
+				t.Errorf("%v: R-hat is %v", family.Label(), got.RHat)
 			}
 		}
 	}

@@ -144,7 +144,8 @@ func (c *climber) move(ctx context.Context, reach int, score func(*tally) float6
 	if c.family.stages == cycles {
 		return c.exchange(ctx, reach, score)
 	}
-	best := score(c.at)
+	// After losing this much, an item is clearly going the wrong way.
+	best, hopeless := score(c.at), 1.5*c.at.members.totals()[0]
 	for _, item := range slices.Clone(c.at.order) {
 		from := c.at.position[item]
 		target := from
@@ -154,6 +155,8 @@ func (c *climber) move(ctx context.Context, reach int, score func(*tally) float6
 				c.trial.shift(to-direction, to)
 				if next := score(c.trial); next > best+ascent.Tolerance(best) {
 					best, target = next, to
+				} else if next < best-hopeless {
+					break
 				}
 			}
 		}
