@@ -1,6 +1,10 @@
 package random
 
-import "math"
+import (
+	"math"
+
+	"github.com/bayesrank/bayesrank/internal/vector"
+)
 
 // These variates are written out because gonum's set up their constants and
 // wrap the source on every call, and sweeps draw thousands with fresh parameters.
@@ -106,13 +110,9 @@ func (s *Stream) PickLog(logWeights []float64) int {
 			top = w
 		}
 	}
-	for i, w := range logWeights {
-		// e⁻⁴⁰ of the largest weight is lost in rounding the total.
-		if w-top < -40 {
-			logWeights[i] = 0
-		} else {
-			logWeights[i] = math.Exp(w - top)
-		}
+	for i := range logWeights {
+		logWeights[i] -= top
 	}
+	vector.Exp(logWeights)
 	return s.Pick(logWeights)
 }

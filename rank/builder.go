@@ -25,6 +25,14 @@ func NewBuilder(items []string, covariates ...string) *Builder {
 	return b
 }
 
+// Grow makes room for more rows, which saves copying when there are very many.
+func (b *Builder) Grow(rows int) {
+	b.data.Rows, b.data.Observations = slices.Grow(b.data.Rows, rows), slices.Grow(b.data.Observations, rows)
+	if len(b.byHash) == 0 {
+		b.byHash = make(map[uint64]int, rows)
+	}
+}
+
 // Add appends a row with an id, which may be empty, and a value for each covariate.
 func (b *Builder) Add(id string, o Observation, covariates ...string) error {
 	if err := o.check(len(b.data.Items)); err != nil {

@@ -2,17 +2,16 @@ package vector
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
-
-	"github.com/bayesrank/bayesrank/random"
 )
 
 func TestExpMatchesItsTwinAndTheLibrary(t *testing.T) {
-	rng := random.New(1)
-	arguments := []float64{0, math.Inf(-1), -700, -701, 709, -1e300}
-	for range 5001 {
-		arguments = append(arguments, 1400*rng.Float64()-700, rng.Normal())
+	rng := rand.New(rand.NewPCG(1, 0))
+	arguments := []float64{0, math.Inf(-1), -700, -701, 709, -1e300, 1}
+	for range 5002 {
+		arguments = append(arguments, 1400*rng.Float64()-700, rng.NormFloat64())
 	}
 	values := slices.Clone(arguments)
 	Exp(values)
@@ -24,13 +23,13 @@ func TestExpMatchesItsTwinAndTheLibrary(t *testing.T) {
 }
 
 func TestSumLogsMatchesItsTwinAndTheLibrary(t *testing.T) {
-	rng := random.New(2)
+	rng := rand.New(rand.NewPCG(2, 0))
 	for length := range 40 {
 		count, a, b := []float64{0}, []float64{0}, []float64{0}
 		var twin [lanes]float64
 		want, mass := 0.0, 0.0
 		for i := 1; i < length; i++ {
-			count, a, b = append(count, 3*rng.Float64()), append(a, math.Exp(30*rng.Normal())), append(b, math.Exp(-50*rng.Float64()))
+			count, a, b = append(count, 3*rng.Float64()), append(a, math.Exp(30*rng.NormFloat64())), append(b, math.Exp(-50*rng.Float64()))
 			twin[i%lanes] = math.FMA(count[i], log(a[i]+b[i]), twin[i%lanes])
 			want, mass = want+count[i]*math.Log(a[i]+b[i]), mass+count[i]
 		}
@@ -41,11 +40,11 @@ func TestSumLogsMatchesItsTwinAndTheLibrary(t *testing.T) {
 }
 
 func TestCombineMatchesItsTwin(t *testing.T) {
-	rng := random.New(3)
+	rng := rand.New(rand.NewPCG(3, 0))
 	for length := range 50 {
-		factors, rows, got := []float64{rng.Normal(), rng.Normal(), rng.Normal()}, make([]float64, 3*length), make([]float64, length)
+		factors, rows, got := []float64{rng.NormFloat64(), rng.NormFloat64(), rng.NormFloat64()}, make([]float64, 3*length), make([]float64, length)
 		for i := range rows {
-			rows[i] = rng.Normal()
+			rows[i] = rng.NormFloat64()
 		}
 		Combine(got, rows, factors)
 		for i := range got {

@@ -19,7 +19,7 @@ type jointSwaps struct {
 }
 
 // maxJointSwaps keeps a sweep linear in the number of items.
-const maxJointSwaps = 16
+const maxJointSwaps = 32
 
 func newJointSwaps(im *imputation) *jointSwaps {
 	point := im.mixture.clusters[0].Point()
@@ -36,7 +36,7 @@ func (j *jointSwaps) Step(rng *random.Stream, tuning bool) {
 	for k, cluster := range m.clusters {
 		// From here the cluster's log-likelihood covers only its summed members.
 		cluster.Assign(m.labels.mass[k])
-		for range min((neighbours+1)/2, maxJointSwaps) {
+		for range min(neighbours, maxJointSwaps) {
 			j.count.Record(j.swap(rng, k, rng.IntN(neighbours)), tuning)
 		}
 	}

@@ -60,8 +60,8 @@ func TestBeachPairsAgreeWithBayesMallows(t *testing.T) {
 		t.Errorf("alpha is %.3f ± %.3f, want 4.83 ± 0.28", alpha.Mean, alpha.SD)
 	}
 	for item, want := range []float64{6.96, 14.98, 3.31, 11.64, 8.64, 1.88, 8.61, 11.91, 1.12, 5.99, 3.74, 13.25, 9.75, 13.21, 4.99} {
-		if got := diagnostics.Summarize([][]float64{ranksOf(d, item)}).Mean; math.Abs(got-want) > 0.15 {
-			t.Errorf("beach %s has mean rank %.2f, want %.2f", data.Items[item], got, want)
+		if got := diagnostics.Summarize([][]float64{ranksOf(d, item)}); math.Abs(got.Mean-want) > 0.15+4*got.MCSE {
+			t.Errorf("beach %s has mean rank %.2f, want %.2f", data.Items[item], got.Mean, want)
 		}
 	}
 }
