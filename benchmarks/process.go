@@ -1,0 +1,60 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"time"
+
+	"github.com/bayesrank/bayesrank/internal/results"
+)
+
+// A process is one whole `bayesrank run`, from reading the data to writing the report.
+type process struct {
+	cpu, wall time.Duration
+	// peakBytes is 0 where the system does not say.
+	peakBytes int64
+	results   *results.Results
+}
+
+// runCommand runs the built command on a data file and the rest of a run file.
+func (b *bench) runCommand(dataPath, runFile string, flags ...string) (process, error) {
+	binary := filepath.Join(b.scratch, "bayesrank.exe")
+	if _, err := os.Stat(binary); err != nil {
+		if output, err := exec.CommandContext(b.ctx, "go", "build", "-o", binary, "github.com/bayesrank/bayesrank/cmd/bayesrank").CombinedOutput(); err != nil {
+			return process{}, fmt.Errorf("building the command: %w\n%s", err, output)
+		}
+	}
+	folder, err := os.MkdirTemp(b.scratch, "run")
+	if err != nil {
+		return process{}, err
+	}
+	defer os.RemoveAll(folder)
+	if dataPath, err = filepath.Abs(dataPath); err != nil {
+		return process{}, err
+	}
+	config, out := filepath.Join(folder, "config.toml"), filepath.Join(folder, "results")
+	if err := os.WriteFile(config, fmt.Appendf(nil, "seed = %d\n[data]\npath = %q\n%s", b.seed, dataPath, runFile), 0o600); err != nil {
+		return process{}, err
+	}
+
+	var complaints bytes.Buffer
+	command := exec.CommandContext(b.ctx, binary, append([]string{"run", config, "--quiet", "--out", out}, flags...)...)
+	command.Stderr = &complaints
+	start := time.Now()
+	if err := command.Run(); err != nil {
+		return process{}, fmt.Errorf("bayesrank run: %w\n%s", err, complaints.Bytes())
+	}
+	state := command.ProcessState
+	p := process{cpu: state.UserTime() + state.SystemTime(), wall: time.Since(start), peakBytes: peakMemory(state)}
+	stored, err := results.Open(out)
+	if err != nil {
+		return process{}, err
+	}
+	p.results = stored.Results
+	return p, nil
+}
+
+func (p process) megabytes() string { return fmt.Sprintf("%d MiB", p.peakBytes>>20) }
