@@ -31,11 +31,26 @@ func checkRank(value float64, n int) *Error {
 
 func spell(value float64) string { return strconv.FormatFloat(value, 'g', 12, 64) }
 
+// leaveBlank reports whether a row is left out for being blank, and records it if so.
+func (c *collector) leaveBlank(line int, blank bool) bool {
+	if !blank || c.options.KeepBlankRows {
+		return false
+	}
+	c.blank.add(line)
+	return true
+}
+
 // addAnswer adds a row in which each item occurs at most once. It reorders entries.
 func (c *collector) addAnswer(who assessor, entries []entry) error {
-	if len(entries) == 0 {
-		c.blank.add(who.line)
+	if c.leaveBlank(who.line, len(entries) == 0) {
 		return nil
+	}
+	if len(entries) == 0 {
+		o, err := rank.NewTopK(len(c.report.Items), nil)
+		if err != nil {
+			return err
+		}
+		return c.add(who, o)
 	}
 	o, bad := c.observe(who.line, entries)
 	if bad != nil {

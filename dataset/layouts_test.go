@@ -31,6 +31,7 @@ var rankingCases = []readCase{
 	{name: "an item that nobody ranked", text: "a,b,c,d\n1,2,,\n,1,2,\n", want: "a > b ... | b > c ...", shown: `Nobody ranked "d"`},
 	{name: "one assessor", text: "a,b\n2,1\n", want: "b > a", shown: "only one assessor"},
 	{name: "blank rows", text: "id,a,b\nx,1,2\ny,NA,NA\n,,\n\nz,2,1\n\n", want: "x: a > b | z: b > a", shown: "2 rows in which every item is blank (lines 3, 4) & 1 empty line (line 5)"},
+	{name: "blank rows kept", text: "id,a,b\nx,,\n", options: options{KeepBlankRows: true, Items: list("a", "b")}, want: "x:  ..."},
 	{name: "count of zero", text: "a,b,count\n1,2,0\n2,1,2\n", want: "2* b > a", shown: "zero (line 2)"},
 	{name: "joined files", text: "a,b\n1,2\n\ufeffa,b\n2,1\n", want: "a > b | b > a", shown: "repeat of the header (line 3)"},
 	{name: "numbers as names", text: "2019,2020,2021\n2,1,3\n", want: "2020 > 2019 > 2021"},
@@ -91,6 +92,7 @@ var orderingCases = []readCase{
 	{name: "one cell with ties", text: "a > b = c > d\nd>c\n", want: "a > b = c > d | d > c ..."},
 	{name: "one cell with commas", text: "id,order\nx,\"a, b, c\"\ny,\"c, a, b\"\n", want: "x: a > b > c | y: c > a > b"},
 	{name: "one cell from Python", text: "order\n\"['a, b', 'c']\"\n\"['c', 'a, b']\"\n", want: "a, b > c | c > a, b"},
+	{name: "blank rows kept", text: "id,1st,2nd\nx,,\n", options: options{KeepBlankRows: true, Items: list("a", "b")}, want: "x:  ..."},
 	{name: "letters", text: "order,n\nABC,3\nCAB,1\n", want: "3* A > B > C | C > A > B"},
 	{name: "races", text: "rank1,rank2,rank3\na,b,z\nc,a,z\n", options: options{Unranked: "unseen", Exclude: list("Z")}, want: "a > b ? | c > a ?"},
 	{name: "items keeps some", text: "1st,2nd,3rd\na,b,c\nc,a,b\n", options: options{Items: list("c", "b")}, want: "b > c | c > b"},
@@ -133,6 +135,7 @@ func TestLong(t *testing.T) { check(t, longCases) }
 var pairCases = []readCase{
 	{name: "winner and loser", text: "assessor,winner,loser\nx,a,b\ny,c,a\nx,b,c\n", want: "x: a>b,b>c | y: c>a", shown: "2 assessors in 3 rows"},
 	{name: "bottom first", text: "assessor,bottom_item,top_item\n1,10,2\n", want: "1: 2>10", shown: "(2, 10)"},
+	{name: "blank rows kept", text: "id,winner,loser\nx,a,b\ny,,\n", options: options{KeepBlankRows: true}, want: "x: a>b | y:  ..."},
 	{name: "cycle", text: "id,winner,loser\nx,a,b\nx,b,a\n", want: "x: a>b,b>a", shown: "cycle"},
 	{name: "no assessors", text: "winner,loser,count\na,b,3\nb,c,1\n", want: "3* a>b | b>c"},
 	{name: "winner of two", text: "judge,left,right,winner\nx,a,b,a\nx,b,c,c\n", want: "x: a>b,c>b"},

@@ -94,6 +94,7 @@ func (p *plan) readLong(c *collector) error {
 	if err != nil {
 		return err
 	}
+	c.builder.Grow(min(len(r.dossiers), maxRows))
 	var entries []entry
 	rows := 0
 	lines := make([]int32, len(index))
@@ -110,7 +111,7 @@ func (p *plan) readLong(c *collector) error {
 			}
 			before := c.report.Rows
 			err = c.addAnswer(d.assessor, entries)
-			rows += (c.report.Rows - before) * len(entries)
+			rows += (c.report.Rows - before) * max(1, len(entries))
 		}
 		if err != nil {
 			return err

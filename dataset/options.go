@@ -74,6 +74,9 @@ type Options struct {
 	Encoding string `toml:"encoding,omitempty"`
 	// SkipBadRows leaves out rows that cannot be read, and lists them in the report.
 	SkipBadRows bool `toml:"skip_bad_rows,omitempty"`
+	// KeepBlankRows keeps assessors who ranked nothing, as prediction needs.
+	// Otherwise they are left out, with a note.
+	KeepBlankRows bool `toml:"-"`
 }
 
 // normalized returns o with its keywords in lower case, or the first setting

@@ -39,6 +39,7 @@ func (p *plan) readOrderings(c *collector) error {
 	if err != nil {
 		return err
 	}
+	c.builder.Grow(min(answers, maxRows))
 	err = r.each(c, func(who assessor) error {
 		for i, e := range r.entries {
 			if e.item >= len(index) || index[e.item] == noItem {
@@ -78,8 +79,7 @@ func (r *orderingReader) each(c *collector, visit func(assessor) error) error {
 		if len(r.names.names) > maxItems {
 			return tooManyItems().at(row.Line)
 		}
-		if bad == nil && len(r.entries) == 0 {
-			c.blank.add(row.Line)
+		if c.leaveBlank(row.Line, bad == nil && len(r.entries) == 0) {
 			return nil
 		}
 		var who assessor

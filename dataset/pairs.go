@@ -65,8 +65,7 @@ func (p *plan) readPairs(c *collector) error {
 		if len(names.names) > maxItems {
 			return tooManyItems().at(row.Line)
 		}
-		if bad == nil && pair.Winner == noItem {
-			c.blank.add(row.Line)
+		if c.leaveBlank(row.Line, bad == nil && pair.Winner == noItem) {
 			return nil
 		}
 		var d *dossier
@@ -75,6 +74,9 @@ func (p *plan) readPairs(c *collector) error {
 		}
 		if bad != nil {
 			return c.reject(bad)
+		}
+		if pair.Winner == noItem {
+			return nil
 		}
 		names.uses[pair.Winner]++
 		names.uses[pair.Loser]++
@@ -92,7 +94,7 @@ func (p *plan) readPairs(c *collector) error {
 	var pairs []rank.Pair
 	rows := 0
 	for _, d := range f.dossiers {
-		if len(d.statements) == 0 {
+		if d.line == 0 { // all of its rows were bad
 			continue
 		}
 		pairs = pairs[:0]
@@ -107,7 +109,7 @@ func (p *plan) readPairs(c *collector) error {
 			return err
 		}
 		if d.count > 0 && d.weight > 0 {
-			rows += len(d.statements)
+			rows += max(1, len(d.statements))
 		}
 	}
 	c.report.Rows = rows

@@ -14,6 +14,7 @@ func (p *plan) readRankings(c *collector) error {
 	if err := p.startRankings(c); err != nil {
 		return err
 	}
+	c.builder.Grow(min(p.sheet.Rows, maxRows))
 	lastNeeded := slices.MaxFunc(p.answers, func(a, b *survey.Column) int { return a.Index - b.Index }).Index
 	assessors := p.assessors()
 	var entries []entry
@@ -23,8 +24,7 @@ func (p *plan) readRankings(c *collector) error {
 		if entries, bad = p.readRanks(c, row, entries[:0]); bad != nil {
 			return c.reject(bad)
 		}
-		if len(entries) == 0 {
-			c.blank.add(row.Line)
+		if c.leaveBlank(row.Line, len(entries) == 0) {
 			return nil
 		}
 		if len(row.Cells) <= lastNeeded && !p.sheet.Table.Ragged {

@@ -81,7 +81,7 @@ func (v *vocabulary) start(c *collector, sorted bool) (index []int, err error) {
 			used, numeric = append(used, number), numeric && whole
 		}
 	}
-	if len(used) == 0 {
+	if len(used) == 0 && (!c.options.KeepBlankRows || len(c.options.Items) == 0) {
 		_, err := c.finish()
 		return nil, err
 	}

@@ -26,6 +26,8 @@ type Sheet struct {
 	Header []table.Row
 	// FirstLine is the first line that may hold answers.
 	FirstLine int
+	// Rows is about the number of rows of answers.
+	Rows int
 	// Sample has the first rows of answers, and others from all through the table.
 	Sample []table.Row
 
@@ -64,7 +66,7 @@ const headRows = 100
 // Scan reads t once. header is the line of the column names, 0 to detect it, or -1 for none.
 func Scan(t table.Table, header int, parser *cell.Parser) (*Sheet, error) {
 	s := &Sheet{Table: t, parser: parser}
-	rows, err := sample(t, header)
+	rows, err := s.sample(header)
 	if err != nil {
 		return nil, err
 	}
@@ -88,11 +90,11 @@ func Scan(t table.Table, header int, parser *cell.Parser) (*Sheet, error) {
 
 // sample returns the first rows that are not empty, from line start, and an
 // evenly spaced choice of the rest, so that a sorted file does not mislead.
-func sample(t table.Table, start int) ([]table.Row, error) {
+func (s *Sheet) sample(start int) ([]table.Row, error) {
 	const spreadRows, budget = 256, 1 << 20 // the budget is in cells and bytes
 	var head, spread []table.Row
 	size, passed, stride := 0, 0, 1
-	scanner := t.Scan()
+	scanner := s.Table.Scan()
 	for scanner.Next() {
 		if scanner.Line() < start {
 			continue
@@ -117,6 +119,7 @@ func sample(t table.Table, start int) ([]table.Row, error) {
 			spread, stride = spread[:len(spread)/2], 2*stride
 		}
 	}
+	s.Rows = len(head) + len(spread)*stride + stride
 	return append(head, spread...), scanner.Err()
 }
 
