@@ -185,6 +185,21 @@ func TestAPAReachesQianAndYu(t *testing.T) {
 	}
 }
 
+func TestEstimatedLikelihoodIsFlagged(t *testing.T) {
+	const n = 12
+	pair := func(winner, loser, count int) rank.Observation {
+		o := testkit.Must(rank.NewPairs(n, []rank.Pair{{Winner: winner, Loser: loser}}))
+		o.Count = count
+		return o
+	}
+	fit := testkit.Must(Fit(t.Context(), testkit.Data(pair(0, 1, 7), pair(1, 0, 3)), Settings{Settings: mle.Settings{Restarts: 1, MaxIterations: 1}}))
+	// The model can match the two shares, so the maximum is the binomial one.
+	got, want := fit.LogLikelihood.Float(), 7*math.Log(0.7)+3*math.Log(0.3)
+	if !fit.Approximate || !strings.Contains(strings.Join(fit.Warnings, " "), "importance sampling") || math.Abs(got-want) > 0.3 {
+		t.Errorf("log-likelihood %v, want %v; approximate = %v, warnings %q", got, want, fit.Approximate, fit.Warnings)
+	}
+}
+
 func TestUnanimity(t *testing.T) {
 	o := top(5)(rank.Ordering{4, 2, 0, 1, 3})
 	for _, stochastic := range []bool{false, true} {

@@ -142,7 +142,8 @@ const mostProven = 7
 // and rho-squared, whose log-likelihood is concave in the weights. For tau it is
 // not, so the result is only a good start.
 func (s *solver) Prove(ctx context.Context, mass []float64, from models.Point, hold models.Hold) (models.Optimum, error) {
-	concave, most, steps := s.options.Distance != Tau || hold.Values, mostProven, 200
+	const fullSteps = 200
+	concave, most, steps := s.options.Distance != Tau || hold.Values, mostProven, fullSteps
 	if !concave {
 		most, steps = mostProven-1, 15
 	}
@@ -152,7 +153,7 @@ func (s *solver) Prove(ctx context.Context, mass []float64, from models.Point, h
 	t := s.tables.Get()
 	defer s.tables.Put(t)
 	t.count(mass)
-	fit := func(consensus rank.Ordering) (weights []float64, score float64) {
+	fit := func(consensus rank.Ordering, steps int) (weights []float64, score float64) {
 		t.consensus = consensus
 		if hold.Values {
 			return from.Values, t.Value(from.Values)
@@ -166,7 +167,7 @@ func (s *solver) Prove(ctx context.Context, mass []float64, from models.Point, h
 	if !hold.Consensus {
 		var err error
 		best, err = ascent.Enumerate(ctx, from, func(consensus rank.Ordering) float64 {
-			weights, score := fit(consensus)
+			weights, score := fit(consensus, steps)
 			if !hold.Values && s.mirrored(weights) {
 				return math.Inf(-1)
 			}
@@ -176,7 +177,7 @@ func (s *solver) Prove(ctx context.Context, mass []float64, from models.Point, h
 			return best, err
 		}
 	}
-	best.Values, _ = fit(best.Consensus)
+	best.Values, _ = fit(best.Consensus, fullSteps)
 	s.orient(best.Point, models.Hold{Consensus: true, Values: hold.Values})
 	if !concave {
 		return models.Optimum{Point: best.Point}, nil
