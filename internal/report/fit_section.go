@@ -50,7 +50,10 @@ func (w *writer) fitBody(fit *models.Fit) markup {
 	for _, part := range []struct {
 		title string
 		body  func(*models.Fit) markup
-	}{{"Parameters", w.parameterPart}, {"How well the model fits", w.checksPart}, {"How well the chains mixed", w.chainsPart}} {
+	}{
+		{"Further questions", questionsTable}, {"Modes", modesTable}, {"Parameters", w.parameterPart},
+		{"How well the model fits", w.checksPart}, {"How well the chains mixed", w.chainsPart},
+	} {
 		if content := part.body(fit); content != "" {
 			body += heading(part.title) + content
 		}

@@ -36,7 +36,7 @@ func (w *writer) mixturePart(fit *models.Fit) markup {
 		out += fold("Rank probabilities in each cluster", w.fitFigures(fit, maps...))
 		w.room += kept
 	}
-	return out + modesTable(fit)
+	return out
 }
 
 // clusterTable lists the clusters; in detail, with their intervals and spreads.
@@ -112,17 +112,36 @@ func (w *writer) membershipPlot(fit *models.Fit, membership [][]float64) Plot {
 	}
 }
 
+// questionsTable shows the consensuses on further ranking questions.
+func questionsTable(fit *models.Fit) markup {
+	t := &table{header: []string{"Cluster", "Question", "Consensus"}, words: []int{1, 2}}
+	for i, c := range fit.Components {
+		var cluster markup
+		if fit.Clusters > 1 {
+			cluster = plain(strconv.Itoa(i + 1))
+		}
+		for _, q := range c.Questions {
+			t.row(cluster, name(q.Name), chain(q.Consensus, manyItems))
+		}
+	}
+	return t.markup()
+}
+
 func modesTable(fit *models.Fit) markup {
 	if len(fit.Modes) < 2 {
 		return ""
 	}
-	t := &table{header: []string{"Chains", "Mean log-likelihood", "Clusters: share and best item"}, words: []int{0, 2}, best: 1}
+	t := &table{header: []string{"Chains", "Mean log-likelihood", "Used", "Clusters: share and best item"}, words: []int{0, 2, 3}}
 	for _, m := range fit.Modes {
+		used := markup("no")
+		if m.Used {
+			used = "yes"
+		}
 		var clusters []markup
 		for i, weight := range m.Weights {
 			clusters = append(clusters, rich("%s&nbsp;%s", percent(weight), terminal.Shorten(m.Consensuses[i][0], 24)))
 		}
-		t.row(join(texts(each(m.Chains, strconv.Itoa)...), ", "), plain(fixed(m.LogLikelihood.Float(), 1)), join(clusters, ", "))
+		t.row(join(texts(each(m.Chains, strconv.Itoa)...), ", "), plain(fixed(m.LogLikelihood.Float(), 1)), used, join(clusters, ", "))
 	}
-	return heading("Modes") + paragraph("The chains settled in different solutions. The estimates shown come from the first, which fits best.") + t.markup()
+	return paragraph("The chains settled in different solutions. The estimates shown come from those marked as used, which fit best.") + t.markup()
 }

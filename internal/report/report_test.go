@@ -59,18 +59,23 @@ func TestCaveatsStandWhereverAFitIsShown(t *testing.T) {
 	folder := menuRun(t)
 	folder.Find("mallows-2").Converged = false
 	folder.Find("mallows-2").Warnings = []string{"draw <more>"}
+	orders := [][]string{awkwardItems, awkwardItems}
+	folder.Find("mallows-2").Modes = []models.Mode{
+		{Chains: []int{1, 2, 4}, Used: true, Weights: []float64{0.7, 0.3}, Consensuses: orders},
+		{Chains: []int{3}, Weights: []float64{0.5, 0.5}, Consensuses: orders},
+	}
 	folder.Find("luce").Approximate = true
 	folder.Find("mallows-mle").Exact = new(false)
 	folder.Failures = []results.Failure{{Fit: "ulam", Error: "out of memory"}}
 	files := write(t, folder)
 	page := files[results.ReportFile]
 	mustHave(t, "the findings", sectionText(page, "findings"), "provisional", "Not converged: mallows-2", "approximate in luce", "not proven for mallows-mle", "1 fit gave no result")
-	mustHave(t, "the fits", sectionText(page, "fits"), "Draw <more>.", "out of memory")
+	mustHave(t, "the fits", sectionText(page, "fits"), "Draw <more>.", "1, 2, 4yes", "out of memory")
 	mustHave(t, "the choice of clusters", sectionText(page, "clusters"), "mallows-2 not converged")
 	mustHave(t, "the comparison", sectionText(page, "comparison"), "mallows-2 not converged", "luce approximate likelihood", "mallows-mle optimum not proven")
 	for name, content := range files {
 		for prefix, caveat := range map[string]string{
-			"mallows-2/": "not converged", "criteria": "not converged", "elbow": "not converged", "comparison": "mallows-2*",
+			"mallows-2/": "not converged; chains in different modes", "criteria": "not converged", "elbow": "not converged", "comparison": "mallows-2*",
 			"luce/": "approximate likelihood", "mallows-1/rank-intervals": "optimum not proven", "consensuses": "mallows-mle*",
 		} {
 			if strings.HasPrefix(name, "plots/"+prefix) {

@@ -44,7 +44,7 @@ func (w *writer) trustFinding() markup {
 	list("Chains found different modes in %s.", func(fit *models.Fit) bool { return len(fit.Modes) > 1 })
 	list("The optimum is not proven for %s.", func(fit *models.Fit) bool { return fit.Exact != nil && !*fit.Exact })
 	list("The likelihood is approximate in %s.", func(fit *models.Fit) bool { return fit.Approximate })
-	misses := list("Predictive checks find features of the data that are missed by %s.", func(fit *models.Fit) bool {
+	misses := list("Predictive checks show some misfit in %s.", func(fit *models.Fit) bool {
 		return slices.ContainsFunc(fit.PredictiveChecks, failed)
 	})
 	if misses == 0 && len(w.fitsWhere(func(fit *models.Fit) bool { return len(fit.PredictiveChecks) > 0 })) > 0 {
