@@ -61,9 +61,12 @@ func (w *writer) clusterTable(fit *models.Fit, detailed bool) markup {
 }
 
 // greatestRise names the item in the upper half of a consensus that stands
-// furthest above its place by mean rank.
+// furthest above its place in the overall order of the findings.
 func (w *writer) greatestRise(consensus []string) markup {
 	overall := w.summary.Order().Ranking()
+	if w.consensusFit != nil {
+		overall = w.ordering(w.consensusFit.Components[0].Consensus).Ranking()
+	}
 	var text markup
 	greatest := 1 // one place says little
 	for position, item := range w.ordering(first(consensus, (len(consensus)+1)/2)) {
