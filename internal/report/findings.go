@@ -13,8 +13,12 @@ import (
 	"github.com/bayesrank/bayesrank/rank"
 )
 
-// settled is the probability at which the findings call a rank certain.
-const settled = 0.95
+const (
+	// settled is the probability at which the findings call a rank certain.
+	settled = 0.95
+	// fewAssessors is the number below which even full agreement may pass for chance.
+	fewAssessors = 10
+)
 
 // mostTrusted prefers converged fits, then posteriors, which know their own
 // uncertainty, then the better score. It returns nil if there are no fits.
@@ -158,6 +162,9 @@ func (w *writer) agreementFinding() markup {
 	}
 	tests := slices.DeleteFunc(slices.Clone(w.uniformity), func(t describe.Test) bool { return !t.Done() })
 	if len(tests) > 0 && !slices.ContainsFunc(tests, func(t describe.Test) bool { return t.PValue < 0.05 }) {
+		if w.summary.Assessors < fewAssessors {
+			return "<b>With so few assessors, no test tells these answers from random ones</b>, so the result leans on the model."
+		}
 		return "<b>No test tells these answers from random ones</b>, so there may be no consensus to find."
 	}
 	// Answers that overlap little correlate little, however much their authors agree.

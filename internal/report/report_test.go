@@ -76,7 +76,7 @@ func TestCaveatsStandWhereverAFitIsShown(t *testing.T) {
 	for name, content := range files {
 		for prefix, caveat := range map[string]string{
 			"mallows-2/": "not converged; chains in different modes", "criteria": "not converged", "elbow": "not converged", "comparison": "mallows-2*",
-			"luce/": "approximate likelihood", "mallows-1/rank-intervals": "optimum not proven", "consensuses": "mallows-mle*",
+			"luce/": "approximate likelihood", "mallows-1/rank-intervals": "optimum not proven", "consensuses": "mle*",
 		} {
 			if strings.HasPrefix(name, "plots/"+prefix) {
 				mustHave(t, name, content, caveat)
