@@ -24,11 +24,15 @@ func Refusal(family models.Family, err error) error {
 	if !errors.As(err, &unavailable) {
 		return err
 	}
-	cure := `mallows or plackett-luce with method = "mcmc"`
+	return fmt.Errorf("%w; maximum likelihood needs it, so use %s", err, Sampling(family))
+}
+
+// Sampling names the Bayesian fit to suggest where maximum likelihood fails.
+func Sampling(family models.Family) string {
 	if _, ok := family.(models.Bayesian); ok {
-		cure = `method = "mcmc"`
+		return `method = "mcmc"`
 	}
-	return fmt.Errorf("%w; maximum likelihood needs it, so use %s", err, cure)
+	return `mallows or plackett-luce with method = "mcmc"`
 }
 
 // List joins names for a message, and cuts a long list short.

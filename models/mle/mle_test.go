@@ -99,8 +99,8 @@ func TestMixtureRecoversTheTruthAndReportsItsCriteria(t *testing.T) {
 			near(t, "theta", points[c].Values[k], want, 4*component.Parameters[k].SD.Float())
 		}
 	}
-	if *got.Exact || !got.Converged || !strings.Contains(got.Notes[0], "local optimum") {
-		t.Errorf("exact is %v and converged is %v, with the notes %q", *got.Exact, got.Converged, got.Notes)
+	if *got.Exact || !got.Converged || got.Search.Reached == 0 {
+		t.Errorf("exact is %v and converged is %v, after %+v", *got.Exact, got.Converged, got.Search)
 	}
 	best, confusion := logLikelihood(family, data, weights, points), 0.0
 	for i, o := range data.Observations {

@@ -113,12 +113,8 @@ func (r *reporter) describeSearch() {
 	if !r.converged {
 		r.warn("EM was still climbing after %d iterations: raise max_iterations", r.MaxIterations)
 	}
-	switch search := r.outcome.search; {
-	case search == nil:
-	case search.Reached > 1:
-		r.note("this is the best local optimum found, not a proven one; %d of %d restarts reached it", search.Reached, search.Restarts)
-	default:
-		r.note("this is the best local optimum found, not a proven one; only one path of the search reached it, so more than %d restarts may find a better one", search.Restarts)
+	if search := r.outcome.search; search != nil && search.Reached < min(2, search.Restarts) {
+		r.note("this local optimum was hard to find, so more than %d restarts may find a better one", search.Restarts)
 	}
 }
 

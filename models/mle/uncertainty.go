@@ -274,7 +274,8 @@ func (r *reporter) removeMissing(c int, b *block) {
 		component.StoppedAt = r.points[c].Values
 	}
 	if len(component.Infinite) > 0 && len(r.findings[c].Warnings) == 0 {
-		r.warn("%sthe estimate of %s is at infinity, since no answer goes against it; a prior keeps it finite, as with method = \"mcmc\"", r.where(c), ascent.List(component.Infinite))
+		r.warn("%sthe estimate of %s is at infinity, since no answer goes against it; a prior keeps estimates finite: use %s",
+			r.where(c), ascent.List(component.Infinite), ascent.Sampling(r.observed.family))
 	}
 	if len(undetermined) > 0 {
 		r.note("%sthe data say nothing about %s", r.where(c), ascent.List(undetermined))

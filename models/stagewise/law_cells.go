@@ -13,8 +13,9 @@ import (
 // A cellLaw has the probabilities themselves as its values, stage by stage.
 //
 // If they are free, the coordinates are the chances P(V = v | V ≥ v) and the
-// statistics are the counts. If they must fall, the coordinates are the ratios
-// p(v+1)/p(v) and the statistics are the counts of V ≥ v.
+// statistics are the counts. If they must fall, the coordinates are about the
+// square roots of the ratios p(v+1)/p(v), in which the log-likelihood is nearly
+// quadratic, and the statistics are the counts of V ≥ v.
 type cellLaw struct {
 	items   int
 	falling bool
@@ -22,6 +23,10 @@ type cellLaw struct {
 
 // impossible stands for a probability of zero, so that sums of logarithms stay finite.
 const impossible = 1e-300
+
+// A ratio is x(x + rootSlope)/(1 + rootSlope). A plain square would have no slope
+// at zero, and so would seem not to depend on x there.
+const rootSlope = 0.02
 
 func (l *cellLaw) names() (names []string) {
 	for stage := 1; stage < l.items; stage++ {
@@ -39,11 +44,12 @@ func (l *cellLaw) Ranges() []models.Range {
 func (l *cellLaw) Encode(values []float64) (x []float64) {
 	for _, row := range tableOver(l.items, values).rows {
 		for v := range len(row) - 1 {
-			part, whole := row[v], floats.Sum(row[v:])
+			coordinate := row[v] / max(floats.Sum(row[v:]), impossible)
 			if l.falling {
-				part, whole = row[v+1], row[v]
+				scaled := (1 + rootSlope) * row[v+1] / max(row[v], impossible)
+				coordinate = 2 * scaled / (rootSlope + math.Sqrt(rootSlope*rootSlope+4*scaled))
 			}
-			x = append(x, min(part/max(whole, impossible), 1))
+			x = append(x, min(coordinate, 1))
 		}
 	}
 	return x
@@ -55,7 +61,7 @@ func (l *cellLaw) Decode(x []float64) []float64 {
 		row[0] = 1
 		for v := range len(row) - 1 {
 			if l.falling {
-				row[v+1] = row[v] * x[v]
+				row[v+1] = row[v] * x[v] * ((x[v] + rootSlope) / (1 + rootSlope))
 			} else {
 				row[v], row[v+1] = row[v]*x[v], row[v]*(1-x[v])
 			}

@@ -156,6 +156,33 @@ func TestUnanimousDataPutTheEstimatesAtInfinity(t *testing.T) {
 	})
 }
 
+// Tiny data put estimates on every kind of bound.
+func TestTinyDataGiveUsableResults(t *testing.T) {
+	forEachModel(t, func(t *testing.T, m model) {
+		rng := random.New(14, m.name)
+		pair := testkit.Must(rank.NewComplete(rank.Ordering{1, 0}))
+		pair.Count = 3
+		sets := []*rank.Data{testkit.Data(pair), testkit.Data(pair, testkit.Must(rank.NewComplete(rank.Identity(2))), testkit.Must(rank.NewTopK(2, nil)))}
+		for _, kind := range testkit.Kinds {
+			sets = append(sets, testkit.RandomData(rng, 3+rng.IntN(2), 1+rng.IntN(4), rank.Complete, kind))
+		}
+		for _, data := range sets {
+			clusters := min(1+rng.IntN(2), len(data.Observations))
+			got := fit(t, m.build(len(data.Items)), data, mle.Settings{Clusters: clusters, Restarts: 1})
+			if !(got.LogLikelihood.Float() < 1e-9) || !got.Converged {
+				t.Errorf("%v: the log-likelihood is %v, and converged is %v", data.Kinds(), got.LogLikelihood, got.Converged)
+			}
+			for _, c := range got.Components {
+				for _, p := range c.Parameters {
+					if p.Lower.Float() > p.Value.Float()+1e-9 || p.Upper.Float() < p.Value.Float()-1e-9 || !p.Value.Exists() && c.StoppedAt == nil {
+						t.Errorf("%v: got %+v", data.Kinds(), p)
+					}
+				}
+			}
+		}
+	})
+}
+
 func TestFlatDataLeaveEveryRankUndetermined(t *testing.T) {
 	const n = 7
 	var all []rank.Observation
