@@ -79,8 +79,8 @@ type Problem struct {
 	Data    *rank.Data
 	Seed    uint64
 	Threads int
-	// Search has, for a [Recipe.Fit] that comes with a Family, all that the shared
-	// EM loop would have been given.
+	// Search has, for the Check and Fit of a recipe with a Family, all that the
+	// shared EM loop would have been given.
 	Search mle.Settings
 }
 

@@ -3,6 +3,7 @@ package catalog
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/bayesrank/bayesrank/internal/mallowsdraw"
 	"github.com/bayesrank/bayesrank/internal/settings"
@@ -42,10 +43,10 @@ func readMallows(fit *settings.Table, method string) Recipe {
 }
 
 func readDistance(fit *settings.Table) rank.Distance {
+	distances := append(rank.Distances(), rank.RootSpearman{})
 	var names []string
-	for _, distance := range rank.Distances() {
+	for _, distance := range distances {
 		names = append(names, rank.DistanceName(distance))
 	}
-	distance, _ := rank.ParseDistance(fit.Choice("distance", names...)) // Choice returns one of the names
-	return distance
+	return distances[slices.Index(names, fit.Choice("distance", names...))]
 }

@@ -29,19 +29,42 @@ type Entry struct {
 	Draws func() ([]*models.Draws, error)
 }
 
-// Compare compares fits of the given data. They are ranked by the criterion; if
+// Compare compares one or more fits of the given data. They are ranked by the criterion; if
 // it is empty, by LOOIC if all have it, and otherwise by BIC.
 func Compare(data *rank.Data, entries []Entry, criterion string) (*Comparison, error) {
-	c := &Comparison{Criterion: cmp.Or(criterion, commonCriterion(entries))}
-	c.Ranking = scores(data, entries, c.Criterion)
+	rivals, apart := splitByQuestions(entries)
+	c := &Comparison{Criterion: cmp.Or(criterion, commonCriterion(rivals))}
+	c.Ranking = scores(data, rivals, c.Criterion)
 	slices.SortStableFunc(c.Ranking, func(a, b Score) int { return cmp.Compare(a.Value, b.Value) })
-	c.Notes = rankingNotes(entries, c.Criterion)
+	if c.Notes = rankingNotes(rivals, c.Criterion); apart != nil {
+		c.Notes = append(c.Notes, fmt.Sprintf("Not ranked, because their likelihood is that of other ranking questions too: %s.", strings.Join(apart, ", ")))
+	}
 	c.Recommendations = recommend(data, entries)
 	c.Consensus = compareConsensuses(data.Items, entries)
 	c.Agreement = compareClusterings(data, entries)
 	var err error
 	c.Estimates, err = pairEstimates(entries)
 	return c, err
+}
+
+// splitByQuestions keeps the fits of the fewest ranking questions, and names the
+// rest, whose likelihoods are on other scales.
+func splitByQuestions(entries []Entry) (rivals []Entry, apart []string) {
+	questions := func(e Entry) (items [][]string) {
+		for _, question := range e.Components[0].Questions {
+			items = append(items, append(slices.Sorted(slices.Values(question.Consensus)), question.Name))
+		}
+		return items
+	}
+	fewest := questions(slices.MinFunc(entries, func(a, b Entry) int { return len(questions(a)) - len(questions(b)) }))
+	for _, e := range entries {
+		if slices.EqualFunc(questions(e), fewest, slices.Equal) {
+			rivals = append(rivals, e)
+		} else {
+			apart = append(apart, e.Name)
+		}
+	}
+	return rivals, apart
 }
 
 func commonCriterion(entries []Entry) string {

@@ -131,3 +131,12 @@ func TestPosteriorClustersMeetTheMostSimilarOnesOfTheMLE(t *testing.T) {
 		t.Errorf("the same clusters under other labels have the index %v", index)
 	}
 }
+
+func TestAJointLikelihoodIsNotRankedAgainstASingleOne(t *testing.T) {
+	joint := entry("joint", 1, withBIC(5))
+	joint.Components[0].Questions = []models.QuestionConsensus{{Name: "Q2", Consensus: []string{"x", "y"}}}
+	c := testkit.Must(Compare(threeAnswers(), []Entry{joint, entry("single", 1, withBIC(9))}, ""))
+	if len(c.Ranking) != 1 || c.Ranking[0].Fit != "single" || !strings.Contains(strings.Join(c.Notes, " "), "questions too: joint") {
+		t.Errorf("%+v", c)
+	}
+}

@@ -224,6 +224,7 @@ func (p comparer) writeRanking() {
 	// The table of a range has said it all, unless there are other fits to set it against.
 	leaders := slices.DeleteFunc(slices.Clone(p.Ranking), func(s comparison.Score) bool { return isAlsoRan(p.Comparison, s.Fit) })
 	if len(leaders) < 2 {
+		p.writeNotes()
 		return
 	}
 	if leaders[0].Fit != p.Ranking[0].Fit {
@@ -232,6 +233,10 @@ func (p comparer) writeRanking() {
 	terminal.Heading(p.w, "Which fit is best?")
 	say(p.w, "%s", explainCriterion(p.Criterion, leaders))
 	p.writeScores("Fit", p.Criterion, leaders, func(s comparison.Score) (string, string) { return s.Fit, "" })
+	p.writeNotes()
+}
+
+func (p comparer) writeNotes() {
 	for _, note := range p.Notes {
 		terminal.Paragraph(p.w, "  Note: ", note)
 	}

@@ -3,6 +3,7 @@ package results
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"path"
 
@@ -86,7 +87,10 @@ func parseResults(text []byte) (*Results, error) {
 	}
 	r := new(Results)
 	if err := json.Unmarshal(text, r); err != nil || r.Format < 1 {
-		return nil, fmt.Errorf("it was not written by \"bayesrank run\"; give the folder of a finished run")
+		return nil, errors.New(`it was not written by "bayesrank run"; give the folder of a finished run`)
+	}
+	if len(r.Fits) == 0 {
+		return nil, errors.New("it has no fits; repeat the run")
 	}
 	for i, fit := range r.Fits {
 		if fit == nil || len(fit.Components) != fit.Clusters || fit.Clusters < 1 {

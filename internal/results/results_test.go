@@ -50,7 +50,7 @@ func TestBrokenFoldersAreExplained(t *testing.T) {
 		{ResultsFile, `{"format": 99}`, "install a newer one"},
 		{ResultsFile, `{"format": 1, "fi`, "damaged"},
 		{ResultsFile, `{"format": 1, "fits": [null]}`, "damaged"},
-		{ResultsFile, `{"format": 1}`, "different runs"},
+		{ResultsFile, `{"format": 1, "fits": [{"clusters": 1, "components": [{}]}]}`, "different runs"},
 		{ResultsFile, `{"name": "something else"}`, "not written by"},
 		{DataFile, "junk", "damaged"},
 	} {

@@ -114,6 +114,14 @@ func (p *Plan) problem() catalog.Problem {
 	return catalog.Problem{Items: p.input.Data.Items, Data: p.input.Data, Seed: p.file.Seed, Threads: p.options.Threads}
 }
 
+func (p *Plan) searchProblem(fit *runfile.Fit, clusters int, fixed []models.Point) catalog.Problem {
+	problem := p.problem()
+	problem.Search = fit.Search
+	problem.Search.Clusters, problem.Search.Fixed = clusters, fixed
+	problem.Search.Seed, problem.Search.Threads = problem.Seed, problem.Threads
+	return problem
+}
+
 func (p *Plan) planFit(ctx context.Context, fit *runfile.Fit) ([]*job, error) {
 	refuse := func(key string, err error) error { return fit.Table.Errorf(key, "fit %q: %w", fit.Name, err) }
 	if most, assessors := slices.Max(fit.Clusters), p.input.Data.Assessors(); most > assessors {
@@ -133,7 +141,7 @@ func (p *Plan) planFit(ctx context.Context, fit *runfile.Fit) ([]*job, error) {
 	var jobs []*job
 	for _, clusters := range fit.Clusters {
 		if fit.Recipe.Check != nil {
-			if err := fit.Recipe.Check(p.problem(), clusters); err != nil {
+			if err := fit.Recipe.Check(p.searchProblem(fit, clusters, fixed), clusters); err != nil {
 				return nil, refuse("", err)
 			}
 		}
@@ -176,10 +184,7 @@ func (p *Plan) planSampling(ctx context.Context, jobs []*job) error {
 
 func (p *Plan) planOptimizing(jobs []*job, fixed []models.Point) error {
 	for _, j := range jobs {
-		problem, optimize := p.problem(), j.fit.Recipe.Fit
-		problem.Search = j.fit.Search
-		problem.Search.Clusters, problem.Search.Fixed = j.clusters, fixed
-		problem.Search.Seed, problem.Search.Threads = problem.Seed, problem.Threads
+		problem, optimize := p.searchProblem(j.fit, j.clusters, fixed), j.fit.Recipe.Fit
 		if optimize == nil {
 			family, ok := j.family.(models.Maximizer)
 			if !ok {
