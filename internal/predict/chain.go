@@ -213,7 +213,8 @@ func (c *chain) consider(draw, cluster int) {
 func (c *chain) sweep() {
 	count := len(c.open)
 	logCount := math.Log(float64(count))
-	for range count {
+	// With a fixed number of swaps, equally likely rankings would come round in a cycle.
+	for range count + c.rng.IntN(2) {
 		distance := min(int(math.Exp(logCount*c.rng.Float64())), count-1)
 		low := c.rng.IntN(count - distance)
 		span := c.open[low : low+distance+1]

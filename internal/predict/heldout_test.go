@@ -18,7 +18,7 @@ import (
 // items, of those who were fitted.
 func TestMixtureBeatsMeanRankOnSushi(t *testing.T) {
 	const shown, fitted, heldOut = 3, 2000, 1000
-	data, _, err := dataset.Read(testkit.Shared(t, "data/sushi.csv"), dataset.Options{})
+	data, _, err := dataset.Read(testkit.SharedPath(t, "data", "sushi.csv"), dataset.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
