@@ -111,46 +111,58 @@ func (j *job) runLattice(ctx context.Context) ([]*Prediction, error) {
 	if err != nil {
 		return nil, err
 	}
-	newPasses := func() []*lattice.Pass {
-		passes := make([]*lattice.Pass, len(j.example.Clusters))
-		for k := range passes {
-			passes[k] = graph.NewPass()
-		}
-		return passes
-	}
-	if j.route == noisySummed {
+	clusters := len(j.example.Clusters)
+	switch j.route {
+	case noisySummed:
 		return j.average(ctx, Exact, nil, func() conditioner {
-			return &noisyPaths{job: j, allPaths: allPaths{paths{passes: newPasses()}, graph.NewWalker()}}
+			return &noisyPaths{j, allPaths{newPaths(clusters, graph.NewPass), graph.NewWalker()}}
 		})
+	case walked:
+		shared := newPaths(clusters, graph.NewSampler)
+		return j.average(ctx, Simulation, shared.weigh, func() conditioner { return new(shared) })
 	}
-	passes := newPasses()
-	weigh := func(m Mixture, k int) { passes[k].Weigh(m.Clusters[k].(models.Sequential).LogStage) }
-	if j.route == walked {
-		return j.average(ctx, Simulation, weigh, func() conditioner { return &paths{passes: passes} })
-	}
-	return j.average(ctx, Exact, weigh, func() conditioner { return &allPaths{paths{passes: passes}, graph.NewWalker()} })
+	shared := newPaths(clusters, graph.NewPass)
+	return j.average(ctx, Exact, shared.weigh, func() conditioner { return &allPaths{shared, graph.NewWalker()} })
+}
+
+// A pass is a [lattice.Pass] or a [lattice.Sampler].
+type pass interface {
+	Weigh(logFactor func(placed uint64, item int) float64)
+	LogSum(observation int) float64
+	Draw(observation int, rng *random.Stream, dst rank.Ranking)
 }
 
 // paths conditions on an answer through a weighed lattice for each cluster.
-type paths struct {
-	passes []*lattice.Pass
+type paths[P pass] struct {
+	passes []P
 	root   int
 }
 
-func (p *paths) condition(_ Mixture, index int, _ *random.Stream, logs []float64) {
+func newPaths[P pass](clusters int, create func() P) (p paths[P]) {
+	for range clusters {
+		p.passes = append(p.passes, create())
+	}
+	return p
+}
+
+func (p *paths[P]) weigh(m Mixture, cluster int) {
+	p.passes[cluster].Weigh(m.Clusters[cluster].(models.Sequential).LogStage)
+}
+
+func (p *paths[P]) condition(_ Mixture, index int, _ *random.Stream, logs []float64) {
 	p.root = index
 	for k, pass := range p.passes {
 		logs[k] = pass.LogSum(index)
 	}
 }
 
-func (p *paths) draw(cluster int, rng *random.Stream, dst rank.Ranking) {
+func (p *paths[P]) draw(cluster int, rng *random.Stream, dst rank.Ranking) {
 	p.passes[cluster].Draw(p.root, rng, dst)
 }
 
 // allPaths follows every path, where paths draws some.
 type allPaths struct {
-	paths
+	paths[*lattice.Pass]
 	walker *lattice.Walker
 }
 
