@@ -7,15 +7,13 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/bayesrank/bayesrank/dataset"
-	"github.com/bayesrank/bayesrank/diagnostics"
 	"github.com/bayesrank/bayesrank/internal/cputime"
+	"github.com/bayesrank/bayesrank/internal/mixing"
 	"github.com/bayesrank/bayesrank/internal/terminal"
-	"github.com/bayesrank/bayesrank/labelswitch"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/models/bayes"
 	"github.com/bayesrank/bayesrank/rank"
@@ -190,62 +188,10 @@ func readPeerDraws(path string, warmup int, d *models.Draws) error {
 // judge relabels the draws of either side and finds the least ESS. Quantities
 // that change fewer than fewestMoves times are left out.
 func (b *bench) judge(chains []*models.Draws, names []string, fewestMoves int) (lap, error) {
-	first := chains[0]
-	length, width := first.Len(), 1+first.Values+first.Items
-	buffer := make(rank.Ordering, first.Items)
-	// fill writes each cluster's weight, values and ranks.
-	fill := func(draw int, dst []float64) {
-		chain := chains[draw/length]
-		for k := range first.Clusters {
-			row, point := dst[k*width:], chain.Point(draw%length, k, buffer)
-			row[0] = chain.Weights[draw%length*first.Clusters+k]
-			copy(row[1:], point.Values)
-			for position, item := range point.Consensus {
-				row[1+first.Values+item] = float64(position)
-			}
-		}
-	}
-	resolution := slices.Repeat([]float64{0.001}, width)
-	for column := 1 + first.Values; column < width; column++ {
-		resolution[column] = 1
-	}
-	all := labelswitch.Draws{Count: len(chains) * length, Clusters: first.Clusters, Columns: width, Fill: fill, Pivot: length - 1}
-	relabelling, err := labelswitch.Pivot(b.ctx, all, resolution)
+	traces, err := mixing.Relabel(b.ctx, chains, names)
 	if err != nil {
 		return lap{}, err
 	}
-	series, row := make([][]float64, first.Clusters*width), make([]float64, first.Clusters*width)
-	for draw, labels := range relabelling {
-		fill(draw, row)
-		for j := range series {
-			series[j] = append(series[j], row[labels[j/width]*width+j%width])
-		}
-	}
-
-	l := lap{ess: math.Inf(1)}
-	for j, values := range series {
-		moves := 0
-		for i := 1; i < len(values); i++ {
-			if values[i] != values[i-1] {
-				moves++
-			}
-		}
-		if moves == 0 || moves < fewestMoves {
-			continue
-		}
-		var byChain [][]float64
-		for chain := range chains {
-			byChain = append(byChain, values[chain*length:(chain+1)*length])
-		}
-		l.rHat = max(l.rHat, diagnostics.RHat(byChain))
-		if ess := diagnostics.BulkESS(byChain); ess < l.ess {
-			l.ess, l.slowest = ess, "rank"
-			if column := j % width; column == 0 {
-				l.slowest = "weight"
-			} else if column <= first.Values {
-				l.slowest, _, _ = strings.Cut(names[column-1], "[")
-			}
-		}
-	}
-	return l, nil
+	verdict := traces.Judge(chains[0].Len(), fewestMoves)
+	return lap{ess: verdict.BulkESS, rHat: verdict.RHat, slowest: verdict.Slowest}, nil
 }

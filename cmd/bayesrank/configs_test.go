@@ -35,9 +35,11 @@ func mustRead(t *testing.T, path ...string) []byte {
 var shortenings = map[string]string{
 	`(?m)^clusters = "1-\d+"`:             `clusters = "1-2"`,
 	`(?m)^max_draws = \d+`:                "max_draws = 40\nwarmup = 20\nchains = 2",
-	`(?m)^assessors = \d+`:                "assessors = 60",
+	`(?m)^assessors = \d{3,}`:             "assessors = 60",
 	`(?m)^(draws|warmup) = [\d_]{3,}`:     "$1 = 40",
 	`(?m)^(replicates|simulations) = \d+`: "$1 = 1",
+	`(?m)^warmup = 50$`:                   "warmup = 2\nthin = 1",
+	`(?m)^(partition_samples = \[\d+).*`:  "$1]",
 }
 
 func TestEveryExampleInConfigsRuns(t *testing.T) {
