@@ -79,6 +79,9 @@ func (im *imputation) kernels() []sampler.Kernel {
 	}
 	if _, centred := m.clusters[0].(models.CentredCluster); centred && m.shared.settings.Augmentation == auto {
 		kernels = append(kernels, newJointSwaps(im))
+		if _, inserts := m.clusters[0].(models.InsertingCluster); inserts {
+			kernels = append(kernels, newJointShifts(im))
+		}
 	}
 	return kernels
 }

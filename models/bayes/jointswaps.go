@@ -3,7 +3,6 @@ package bayes
 import (
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/random"
-	"github.com/bayesrank/bayesrank/rank"
 	"github.com/bayesrank/bayesrank/sampler"
 )
 
@@ -12,41 +11,21 @@ import (
 // members' probabilities do not change, so only assessors who said something
 // about the two items have a vote. Doing the move twice undoes it.
 type jointSwaps struct {
-	imputation *imputation
-	followers  []int32
-	point      models.Point
-	count      sampler.Acceptance
+	jointMove
+	followers []int32
 }
 
-// maxJointSwaps keeps a sweep linear in the number of items.
-const maxJointSwaps = 32
-
 func newJointSwaps(im *imputation) *jointSwaps {
-	point := im.mixture.clusters[0].Point()
-	return &jointSwaps{
-		imputation: im, followers: make([]int32, 0, len(im.label)),
-		point: models.Point{Consensus: make(rank.Ordering, len(point.Consensus)), Values: make([]float64, len(point.Values))},
-		count: sampler.Acceptance{Name: "consensus with rankings"},
-	}
+	return &jointSwaps{jointMove: newJointMove(im, "consensus swap with rankings"), followers: make([]int32, 0, len(im.label))}
 }
 
 func (j *jointSwaps) Step(rng *random.Stream, tuning bool) {
-	m := j.imputation.mixture
-	neighbours := len(j.point.Consensus) - 1
-	for k, cluster := range m.clusters {
-		// From here the cluster's log-likelihood covers only its summed members.
-		cluster.Assign(m.labels.mass[k])
-		for range min(neighbours, maxJointSwaps) {
-			j.count.Record(j.swap(rng, k, rng.IntN(neighbours)), tuning)
-		}
-	}
+	j.repeat(rng, tuning, len(j.point.Consensus)-1, j.try)
 }
 
-func (j *jointSwaps) swap(rng *random.Stream, k, position int) bool {
-	im, cluster := j.imputation, j.imputation.mixture.clusters[k]
-	consensus := j.point.Consensus
-	copy(consensus, cluster.Point().Consensus)
-	copy(j.point.Values, cluster.Point().Values)
+func (j *jointSwaps) try(rng *random.Stream, k int, cluster models.Cluster) bool {
+	im, consensus := j.imputation, j.point.Consensus
+	position := rng.IntN(len(consensus) - 1)
 	a, b := consensus[position], consensus[position+1]
 
 	logRatio := -cluster.LogLikelihood()
@@ -80,7 +59,3 @@ func (j *jointSwaps) swap(rng *random.Stream, k, position int) bool {
 	}
 	return true
 }
-
-func (j *jointSwaps) Acceptance() []sampler.Acceptance { return []sampler.Acceptance{j.count} }
-
-func (j *jointSwaps) Archive(archive *sampler.Archive) { j.count.Archive(archive) }
