@@ -11,7 +11,7 @@ type OptimumFit struct {
 	Objective *Objective `json:"objective,omitempty"`
 	// Fixed lists what the user fixed: "consensus", "parameters" or both.
 	Fixed []string `json:"fixed,omitempty"`
-	// Search describes the restarts; nil if a proof made them needless.
+	// Search describes the restarts; nil if a proof, or the solver's own search, made them needless.
 	Search  *Search  `json:"search,omitempty"`
 	Pearson *Pearson `json:"pearson,omitempty"`
 	Tests   []Test   `json:"tests,omitempty"`

@@ -56,6 +56,9 @@ type Optimum struct {
 	Point
 	// Exact is set if no point fits better.
 	Exact bool
+	// Searched is set without Exact if the prover's own search was more thorough
+	// than restarts would be. None are then made.
+	Searched bool
 	// Ties lists the other consensuses that fit as well, each with its own best
 	// values, up to [MaxTies]. MoreTies is set if there may be more.
 	Ties     []rank.Ordering

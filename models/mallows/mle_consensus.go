@@ -165,5 +165,5 @@ func proveKemeny(ctx context.Context, counts [][]float64, from models.Point) (mo
 	case result.Disagreements < consensus.Disagreements(counts, from.Consensus):
 		from.Consensus = result.Solutions[0]
 	}
-	return models.Optimum{Point: from}, nil
+	return models.Optimum{Point: from, Searched: true}, nil
 }

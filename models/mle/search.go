@@ -41,7 +41,7 @@ func (p *problem) search(ctx context.Context) (outcome, error) {
 		if err != nil {
 			return outcome{}, err
 		}
-		if tried, err = p.prove(ctx, first); err != nil || tried.proof.Exact {
+		if tried, err = p.prove(ctx, first); err != nil || tried.proof.Exact || tried.proof.Searched {
 			return tried, err
 		}
 		s.keep([]mixture{tried.mixture})
