@@ -14,7 +14,7 @@ import (
 func init() {
 	register(&cli.Command{
 		Name:      "ahp",
-		Usage:     "weigh criteria from a matrix of pairwise comparisons",
+		Usage:     "Weigh criteria from a matrix of pairwise comparisons",
 		ArgsUsage: "MATRIX",
 		Description: "MATRIX is a CSV file, or - for standard input. A cell says how many times as important\n" +
 			"its row is as its column, such as 3 or 1/3. Names and the lower triangle may be left out.",

@@ -20,7 +20,7 @@ import (
 func init() {
 	register(&cli.Command{
 		Name:      "consensus",
-		Usage:     "find the Kemeny consensus, beside Borda, Copeland and Condorcet",
+		Usage:     "Find the Kemeny consensus, beside Borda, Copeland and Condorcet",
 		ArgsUsage: "DATA",
 		Description: "The Kemeny consensus goes against the fewest of the assessors' pairwise preferences.\n" +
 			"At a limit, or on Ctrl-C, the best ranking found is printed with a lower bound.",
