@@ -68,6 +68,9 @@ func (j *job) sources(a Answer, mixtures []Mixture) (weights []float64, effectiv
 func (j *job) chainsFor(ctx context.Context, a Answer, mixtures []Mixture) *Prediction {
 	t, c := newTally(a, len(j.example.Clusters)), newChain(a, mixtures, j.settings.stream(a, "estimate"))
 	weights, effectiveDraws, known := j.sources(a, mixtures)
+	if !known && len(t.Membership) > 1 {
+		c.favourLikelyClusters(weights)
+	}
 	count := min(max(j.samples/(4*fewestSweeps), fewestChains), mostChains)
 	sweeps := max((max(j.samples, a.Keep)+count-1)/count, fewestSweeps)
 	// means[item] has the item's mean position in each chain.
@@ -189,6 +192,32 @@ func (c *chain) start(draw, cluster int) {
 	c.logDensity = c.density(draw, cluster, c.order.RankingInto(c.ranking))
 }
 
+// favourLikelyClusters tilts the weights of [job.sources] by a guess at each
+// cluster's likelihood, so that few chains start where they could get stuck. The
+// guess is how far the best ranking found for the answer falls short of the consensus.
+func (c *chain) favourLikelyClusters(weights []float64) {
+	draws := len(c.mixtures)
+	m, guesses := c.mixtures[draws/2], make([]float64, len(weights)/draws)
+	for k, d := range m.Clusters {
+		c.start(draws/2, k)
+		best := c.logDensity
+		for range fewestSweeps {
+			c.sweep()
+			best = max(best, c.logDensity)
+		}
+		guesses[k] = best - math.Log(m.Weights[k]) - d.LogProbability(d.Point().Consensus.Ranking())
+	}
+	if math.IsInf(normalizeLogs(guesses), -1) {
+		return
+	}
+	// Each draw keeps its share of the chains, which never leave it for a fitted answer.
+	for draw, m := range c.mixtures {
+		for k, guess := range guesses {
+			weights[k*draws+draw] *= guess / floats.Dot(guesses, m.Weights)
+		}
+	}
+}
+
 // density returns the log of the joint probability of a cluster, a ranking and the answer.
 func (c *chain) density(draw, cluster int, r rank.Ranking) float64 {
 	m := &c.mixtures[draw]
@@ -241,11 +270,11 @@ func (c *chain) sweep() {
 // changeSource moves to another cluster and, for a new assessor, another draw. It
 // sets the chance of each cluster given the ranking.
 //
-// A ranking that is filled in to suit one cluster would hold the chain there. So
-// the first move carries it along: within each block, the item that is j-th best
-// in the old consensus gives its position to the j-th best in the new one.
+// A ranking that is filled in to suit one cluster would hold the chain there, so
+// the first moves carry it along. Half of them keep to what the answer leaves
+// free. The rest move all items, which helps where the answer is loose or noisy.
 func (c *chain) changeSource(shares []float64) {
-	for range len(shares) {
+	for range 2 * len(shares) {
 		draw, cluster := c.draw, c.rng.IntN(len(shares))
 		if !c.answer.Fitted {
 			draw = c.rng.IntN(len(c.mixtures))
@@ -253,17 +282,17 @@ func (c *chain) changeSource(shares []float64) {
 		if draw == c.draw && cluster == c.cluster {
 			continue
 		}
-		copy(c.proposal, c.ranking)
-		before, after := c.consensus(c.draw, c.cluster).Ranking(), c.consensus(draw, cluster).Ranking()
-		for _, block := range c.blocks {
-			c.from, c.to = append(c.from[:0], block...), append(c.to[:0], block...)
-			slices.SortFunc(c.from, func(a, b int) int { return before[a] - before[b] })
-			slices.SortFunc(c.to, func(a, b int) int { return after[a] - after[b] })
-			for i, item := range c.to {
-				c.proposal[item] = c.ranking[c.from[i]]
+		before, after := c.consensus(c.draw, c.cluster), c.consensus(draw, cluster)
+		if c.answer.Kind() < rank.Subset || c.rng.IntN(2) == 0 {
+			c.carryBlocks(before.Ranking(), after.Ranking())
+		} else {
+			for place, item := range after {
+				c.proposal[item] = c.ranking[before[place]]
 			}
 		}
-		c.consider(draw, cluster)
+		if c.noisy || c.answer.Agrees(c.proposal) {
+			c.consider(draw, cluster)
+		}
 	}
 	for k := range shares {
 		shares[k] = c.density(c.draw, k, c.ranking)
@@ -271,5 +300,19 @@ func (c *chain) changeSource(shares []float64) {
 	if logTotal := normalizeLogs(shares); !math.IsInf(logTotal, -1) {
 		c.cluster = c.rng.Pick(shares)
 		c.logDensity = logTotal + math.Log(shares[c.cluster])
+	}
+}
+
+// carryBlocks proposes that, within each block, the item that is j-th best in one
+// consensus gives its position to the j-th best in another.
+func (c *chain) carryBlocks(before, after rank.Ranking) {
+	copy(c.proposal, c.ranking)
+	for _, block := range c.blocks {
+		c.from, c.to = append(c.from[:0], block...), append(c.to[:0], block...)
+		slices.SortFunc(c.from, func(a, b int) int { return before[a] - before[b] })
+		slices.SortFunc(c.to, func(a, b int) int { return after[a] - after[b] })
+		for i, item := range c.to {
+			c.proposal[item] = c.ranking[c.from[i]]
+		}
 	}
 }

@@ -58,8 +58,13 @@ func (r *Result) Save(dir string) error {
 	if err := folder.Lock(false); err != nil && !errors.Is(err, store.ErrNoLocks) {
 		return err
 	}
-	defer folder.Unlock()
-	defer folder.RemoveTemporaries()
+	defer func() {
+		folder.RemoveTemporaries()
+		folder.Unlock()
+		// Predictions have no checkpoints. Removing their folder fails unless it is empty.
+		_ = os.Remove(folder.Path("bayesrank.lock"))
+		_ = os.Remove(folder.Path(""))
+	}()
 	var saved []store.File
 	for _, file := range Files(r.Request) {
 		source := "new." + file.Name

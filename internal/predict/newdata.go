@@ -2,6 +2,7 @@ package predict
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -49,11 +50,22 @@ func ReadNew(folder *results.Folder, fit *models.Fit, source Source) (*NewData, 
 	if reading := folder.Data.Reading; reading != nil {
 		others = slices.Concat(others, reading.Excluded, reading.Ignored, []string{reading.ID})
 	}
-	if data := readCovariatesOnly(source.Content, items, needed, others, options.ID); data != nil {
+	if data := readCovariatesOnly(source.Content, items, needed, others, cmp.Or(options.ID, source.Run.ID)); data != nil {
 		return &NewData{Data: data, Notes: []string{"The file has covariates but no answers, so the predictions rest on the covariates alone."}}, nil
 	}
 
 	data, report, err := source.read(options)
+	// The run's ids and counts keep their roles, if the file has such columns.
+	for _, count := range []string{source.Run.Count, ""} {
+		named := options
+		if named.ID, named.Count = cmp.Or(named.ID, source.Run.ID), cmp.Or(named.Count, count); named.ID == options.ID && named.Count == options.Count {
+			break
+		}
+		if again, reading, failure := source.read(named); failure == nil {
+			data, report, err, options = again, reading, nil, named
+			break
+		}
+	}
 	if err != nil || !slices.ContainsFunc(data.Items, func(name string) bool { return find(items, name) >= 0 }) {
 		// Detection fails where it would have for the run, as with several questions in a file.
 		if same := source.Run; source.Override(&same) == nil {

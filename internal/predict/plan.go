@@ -84,7 +84,11 @@ func newPlanner(model Model, example Mixture, answers []Answer, settings Setting
 	for _, a := range answers {
 		lists += indicator(a.Kind() == rank.TopK)
 	}
-	p.sharedEdges = freeEdges(answers[0].Size()) / max(lists, 1)
+	// Tails are sure to meet only if the whole lattice fits in one batch.
+	p.sharedEdges = math.Inf(1)
+	if whole := freeEdges(answers[0].Size()); whole <= p.mostEdges {
+		p.sharedEdges = whole / max(lists, 1)
+	}
 	return p
 }
 
@@ -153,7 +157,7 @@ func (p *planner) choose(a Answer) batch {
 		}
 		own := edges
 		if a.Kind() == rank.TopK {
-			own = min(edges, p.sharedEdges)
+			own = min(edges, p.sharedEdges+float64(len(a.Listed())))
 		}
 		switch {
 		case edges > most:

@@ -260,6 +260,42 @@ func TestChainsOnManyItems(t *testing.T) {
 	}
 }
 
+// With the fewest samples, between clusters that lie far apart, the chains must
+// still be as close to the exact mean ranks as their errors say.
+func TestChainsReportTheirError(t *testing.T) {
+	const n = 12
+	rng := random.New(5)
+	family := testkit.Must(mallows.New(t.Context(), n, mallows.Options{Distance: rank.Footrule{}}))
+	for _, errorRate := range []float64{0, 0.1} {
+		m := Mixture{Weights: []float64{0.6, 0.3, 0.1}, ErrorRate: errorRate}
+		for range m.Weights {
+			m.Clusters = append(m.Clusters, testkit.Must(family.Distribution(models.Point{Consensus: testkit.RandomOrdering(rng, n), Values: []float64{9}})))
+		}
+		var scores []float64
+		for i, r := 0, make(rank.Ranking, n); i < 40; i++ {
+			m.Clusters[i%3].Simulate(rng, r)
+			kind, way := testkit.Kinds[1+i%5], summed
+			if errorRate > 0 {
+				kind, way = rank.Pairs, noisySummed
+			}
+			a := Answer{Observation: new(testkit.Censor(rng, r.Ordering(), kind)), Number: i}
+			if a.Kind() == rank.Complete {
+				continue
+			}
+			want, got := takeRoute(t, way, []Mixture{m}, a, 0), takeRoute(t, chained, []Mixture{m}, a, fewestSamples)
+			for item := range n {
+				if exact := want.Summarize(item, 1, 0.95); exact.SD > 0.3 {
+					scores = append(scores, (got.Summarize(item, 1, 0.95).Mean-exact.Mean)/exact.SD*math.Sqrt(got.EffectiveSamples))
+				}
+			}
+		}
+		size := floats.Norm(scores, 2) / math.Sqrt(float64(len(scores)))
+		if t.Logf("error rate %v: the errors are %.2f times as large as reported", errorRate, size); !(size < 1.4) {
+			t.Fail()
+		}
+	}
+}
+
 func TestThreadsChangeNothing(t *testing.T) {
 	const n = 16
 	rng := random.New(4)

@@ -115,10 +115,11 @@ func span(least, most int) string {
 }
 
 func (r *Result) remarkOn(method Method) {
-	rows, samples := 0, math.Inf(1)
+	rows, samples, unlisted := 0, math.Inf(1), 0
 	for _, a := range r.Assessors {
 		if a.Method == method && a.stated == nil {
 			rows, samples = rows+1, min(samples, a.EffectiveSamples)
+			unlisted = max(unlisted, a.Answer.Size()-len(a.Answer.Listed()))
 		}
 	}
 	switch {
@@ -127,7 +128,7 @@ func (r *Result) remarkOn(method Method) {
 		r.note("For %s the sums over the possible rankings are exact.", terminal.Count(rows, "row"))
 	default:
 		cure := "Raise --samples for more precision, or try --exact or fewer --assessors."
-		if method != Simulation {
+		if method != Simulation || freeEdges(unlisted) > mostOwnEdges {
 			cure = "Raise --samples for more precision."
 		}
 		r.note("For %s the results are Monte Carlo estimates (%s, seed %d), with a standard error of at most about %s in any probability. %s",

@@ -101,6 +101,12 @@ func Run(ctx context.Context, request Request) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	for i, p := range predictions {
+		// All that is left to say of a complete answer is its cluster, which the fit found.
+		if answers[i].Membership != nil && p.stated != nil && r.Fit.MembershipDraws > 0 {
+			p.Draws, p.EffectiveDraws = r.Fit.MembershipDraws, float64(r.Fit.MembershipDraws)
+		}
+	}
 	for at, row := range rows {
 		r.Assessors = append(r.Assessors, Assessor{data.Rows[row], row + 1, answers[answerOf[at]].Observation, predictions[answerOf[at]]})
 	}
