@@ -32,6 +32,7 @@ func Read(path string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
+	root.Table("bench").Unchecked = true // so that one file serves both commands
 	return FromTable(root)
 }
 

@@ -68,7 +68,7 @@ func (p *Progress) Update(done float64, activity string) {
 func progressLine(done, resumed float64, elapsed time.Duration, activity string) string {
 	filled := int(done * barWidth)
 	line := fmt.Sprintf("[%s%s] %2d%%", strings.Repeat("#", filled), strings.Repeat(".", barWidth-filled), int(100*done))
-	if gained := done - resumed; gained > 0.002 && done < 1 {
+	if gained := done - resumed; done < 1 && (gained > 0.03 || gained > 0 && elapsed > 10*time.Second) {
 		left := time.Duration(float64(elapsed) * (1 - done) / gained)
 		line += "  about " + Duration(left) + " left"
 	}
