@@ -152,8 +152,12 @@ func printConsensus(w io.Writer, s *kemenyfit.Summary) {
 	fact("Solutions", solutionCount(s))
 	fact("Condorcet winner", winner)
 	if s.TiedSolutions == nil {
-		fact("Other rules", fmt.Sprintf("Borda's order has %s disagreements, Copeland's %s",
-			kemenyfit.Amount(s.Borda.Disagreements), kemenyfit.Amount(s.Copeland.Disagreements)))
+		unit := "disagreements"
+		if s.Borda.Disagreements == 1 {
+			unit = "disagreement"
+		}
+		fact("Other rules", fmt.Sprintf("Borda's order has %s %s, Copeland's %s",
+			kemenyfit.Amount(s.Borda.Disagreements), unit, kemenyfit.Amount(s.Copeland.Disagreements)))
 	}
 	if len(s.Undetermined) > 0 {
 		fact("Undetermined", strings.Join(s.Undetermined, ", "))

@@ -52,7 +52,9 @@ func (p *problem) report(s *surface, restarts int, settled bool) *models.Fit {
 	for at, k := range order {
 		component := s.component(k, covariance)
 		for _, q := range component.Questions {
-			fit.Notes = append(fit.Notes, fmt.Sprintf("cluster %d: the consensus on %s is %s", at+1, q.Name, strings.Join(q.Consensus, " > ")))
+			if p.clusters > 1 {
+				fit.Notes = append(fit.Notes, fmt.Sprintf("cluster %d: the consensus on %s is %s", at+1, q.Name, strings.Join(q.Consensus, " > ")))
+			}
 		}
 		if len(component.AtBoundary) > 0 {
 			fit.Notes = append(fit.Notes, fmt.Sprintf("cluster %d: at a bound, and so without a standard error: %s", at+1, ascent.List(component.AtBoundary)))
