@@ -76,6 +76,7 @@ func (j *job) chainsFor(ctx context.Context, a Answer, mixtures []Mixture) *Pred
 	// means[item] has the item's mean position in each chain.
 	means, shares := make([][]float64, a.Size()), make([]float64, len(t.Membership))
 	sample, kept, possible := 0, 0, false
+	var spread chainSpread
 	systematic(weights, count, c.rng, func(source int) {
 		c.start(source%len(mixtures), source/len(mixtures))
 		for item := range means {
@@ -97,6 +98,7 @@ func (j *job) chainsFor(ctx context.Context, a Answer, mixtures []Mixture) *Pred
 				t.Kept[kept], kept = Augmented{c.cluster, slices.Clone(c.ranking)}, kept+1
 			}
 		}
+		spread.add(slices.Concat(t.ranks, t.above, t.Membership))
 		possible = possible || !math.IsInf(c.logDensity, -1)
 	})
 	if !possible {
@@ -116,9 +118,31 @@ func (j *job) chainsFor(ctx context.Context, a Answer, mixtures []Mixture) *Pred
 		within, between = within+sd*sd, between+stat.Variance(means[item], nil)/float64(count)
 	}
 	if p.EffectiveSamples = float64(sample); within > 0 && between > 0 {
-		p.EffectiveSamples = min(within/between, float64(sample))
+		p.EffectiveSamples = min(within/between, 0.25/spread.largest(count, sweeps), float64(sample))
 	}
 	return p
+}
+
+// A chainSpread measures how much the chains disagree on each probability. Their
+// sources are picked systematically, so each is compared with the one before it.
+type chainSpread struct{ totals, last, squares []float64 }
+
+// add takes the counts of all chains so far, after one more has finished.
+func (s *chainSpread) add(totals []float64) {
+	if s.totals == nil {
+		s.totals, s.last, s.squares = totals, slices.Clone(totals), make([]float64, len(totals))
+		return
+	}
+	for i, total := range totals {
+		own := total - s.totals[i]
+		s.squares[i], s.last[i] = s.squares[i]+(own-s.last[i])*(own-s.last[i]), own
+	}
+	s.totals = totals
+}
+
+// largest returns the largest variance of any estimated probability.
+func (s *chainSpread) largest(chains, sweeps int) float64 {
+	return slices.Max(s.squares) / float64(2*(chains-1)*chains) / float64(sweeps) / float64(sweeps)
 }
 
 // A chain moves among the rankings that may lie behind an answer and, if their
