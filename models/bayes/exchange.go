@@ -22,7 +22,10 @@ func (f *search) exchange(t trial, best position) position {
 		best = f.advance(t, f.sweeps/2)
 		before := best.logLikelihood
 		newcomers, weakest := n.grow(t.mixture), t.byLoss()
-		for _, attempt := range [...][2]int{{0, 0}, {1, 0}, {0, 1}} {
+		for i, attempt := range [...][2]int{{0, 0}, {1, 0}, {0, 1}} {
+			if i > 0 && newcomers[attempt[0]].gain < f.noise() {
+				continue
+			}
 			start := newcomers[attempt[0]].replace(best, weakest[attempt[1]])
 			if end := f.relax(t, start, before); end.logLikelihood > before {
 				best = end

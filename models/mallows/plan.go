@@ -32,7 +32,10 @@ type plan struct {
 	// distance; those of observation i end at placedEnd[i+1].
 	placed    []placement
 	placedEnd []int
-	columns   func() [][]uint16
+
+	// Only mixtures and batches need the data by item.
+	mentions   func() [][]mention
+	tiedGroups func() [][]uint16
 }
 
 type placement struct{ item, position uint16 }
@@ -178,7 +181,7 @@ func (b *planBuilder) finish() *plan {
 	if _, byPosition := b.family.distance.(rank.PositionDistance); byPosition {
 		b.listPlacements()
 	}
-	b.columns = sync.OnceValue(b.plan.buildColumns)
+	b.mentions, b.tiedGroups = sync.OnceValue(b.plan.listMentions), sync.OnceValue(b.plan.listGroups)
 	return b.plan
 }
 

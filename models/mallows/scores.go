@@ -3,6 +3,8 @@ package mallows
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/proposals"
 	"github.com/bayesrank/bayesrank/rank"
@@ -24,33 +26,44 @@ type scores struct {
 func (p *plan) newScores(w *workspace, factors evaluators) *scores {
 	return &scores{
 		plan: p, workspace: w, factors: factors,
-		centre: make(rank.Ranking, p.family.items), distances: make([]float64, len(p.data.Observations)),
+		centre: slices.Repeat(rank.Ranking{rank.Unranked}, p.family.items), distances: make([]float64, len(p.data.Observations)),
 		logFactors: make([]float64, p.factors+1),
 	}
 }
 
 // update brings the distances and log factors to the given parameters.
 func (s *scores) update(centre rank.Ranking, theta float64) {
-	if !slices.Equal(s.centre, centre) {
-		copy(s.centre, centre)
-		s.measure()
+	switch {
+	case s.family.gapCost != nil:
+		s.moveItems(centre)
+	case !slices.Equal(s.centre, centre):
+		for i := range s.distances {
+			if !s.enumerated[i] {
+				s.distances[i] = s.workspace.statedDistance(&s.data.Observations[i], centre)
+			}
+		}
 	}
+	copy(s.centre, centre)
 	for _, e := range s.factors {
 		e.each(centre, theta, s.logFactors[e.start:e.end])
 	}
 }
 
-func (s *scores) measure() {
-	centre, n := s.centre, s.family.items
-	for i := range s.distances {
-		if costs := s.family.gapCost; costs != nil {
-			sum := 0.0
-			for _, p := range s.placements(i) {
-				sum += costs[n+int(p.position)-centre[p.item]]
-			}
-			s.distances[i] = sum
-		} else if !s.enumerated[i] {
-			s.distances[i] = s.workspace.statedDistance(&s.data.Observations[i], centre)
+// moveItems corrects the distances of the observations that place a moved item.
+func (s *scores) moveItems(centre rank.Ranking) {
+	n, costs, distances := s.family.items, s.family.gapCost, s.distances
+	changes := s.workspace.sums[:n]
+	for item, mentions := range s.mentions() {
+		from, to := s.centre[item], centre[item]
+		if from == to {
+			continue
+		}
+		copy(changes, costs[n-to:])
+		if from != rank.Unranked {
+			floats.Sub(changes, costs[n-from:][:n])
+		}
+		for _, m := range mentions {
+			distances[m.observation] += changes[m.position]
 		}
 	}
 }
@@ -75,70 +88,61 @@ func (s *scores) logLikelihoods(centre rank.Ranking, theta float64, dst []float6
 	}
 }
 
-// buildColumns lays the observations out by item. Under Kendall's distance a
-// cell is the number of the item's tied group; otherwise it is the item's
-// position. It is n if the observation does not give that.
-func (p *plan) buildColumns() [][]uint16 {
-	n := p.family.items
-	columns := make([][]uint16, n)
-	for item := range columns {
-		columns[item] = slices.Repeat([]uint16{uint16(n)}, len(p.enumerated))
+// A mention is the position at which one observation places an item.
+type mention struct {
+	observation int32
+	position    uint16
+}
+
+// listMentions turns the placements round, to go by item.
+func (p *plan) listMentions() [][]mention {
+	mentions := make([][]mention, p.family.items)
+	for i := range p.enumerated {
+		for _, placed := range p.placements(i) {
+			mentions[placed.item] = append(mentions[placed.item], mention{int32(i), placed.position})
+		}
 	}
-	for i := range p.data.Observations {
-		switch o := &p.data.Observations[i]; {
-		case p.enumerated[i]:
-		case p.family.gapCost != nil:
-			for _, placed := range p.placements(i) {
-				columns[placed.item][i] = placed.position
+	return mentions
+}
+
+// listGroups gives, by item and observation, the number of the item's tied group.
+// Items that an observation does not list share the last one.
+func (p *plan) listGroups() [][]uint16 {
+	columns := make([][]uint16, p.family.items)
+	for item := range columns {
+		columns[item] = slices.Repeat([]uint16{uint16(len(columns))}, len(p.enumerated))
+	}
+	for i, enumerated := range p.enumerated {
+		if enumerated {
+			continue
+		}
+		number := uint16(0)
+		for group := range p.data.Observations[i].Groups() {
+			for _, item := range group {
+				columns[item][i] = number
 			}
-		default:
-			number := uint16(0)
-			for group := range o.Groups() {
-				for _, item := range group {
-					columns[item][i] = number
-				}
-				number++
-			}
+			number++
 		}
 	}
 	return columns
 }
 
-// follow takes the distances of other scores and carries them through a move,
-// along the columns of the moved items. If it cannot, update will start afresh.
+// follow starts from other scores, so that update has little to do after a move of theirs.
 func (s *scores) follow(from *scores, move proposals.Move) {
-	f, w := s.family, s.workspace
-	if f.gapCost == nil && f.distance != (rank.Kendall{}) {
+	copy(s.distances, from.distances)
+	copy(s.centre, from.centre)
+	if s.family.distance != (rank.Kendall{}) {
 		return
 	}
-	columns, distances := s.columns(), s.distances
+	columns, distances := s.tiedGroups(), s.distances
 	propose(move, from.centre, s.centre)
-	if f.gapCost == nil {
-		copy(distances, from.distances)
-		reversedPairs(move, from.centre, w.ranking, func(risen, fallen int) {
-			others := columns[fallen][:len(distances)]
-			for i, group := range columns[risen][:len(distances)] {
-				gap := int(group) - int(others[i])
-				distances[i] += float64(gap>>63 - -gap>>63)
-			}
-		})
-		return
-	}
-	before := from.distances[:len(distances)]
-	for _, item := range move.Items {
-		if s.centre[item] == from.centre[item] {
-			continue
+	reversedPairs(move, from.centre, s.workspace.ranking, func(risen, fallen int) {
+		others := columns[fallen][:len(distances)]
+		for i, group := range columns[risen][:len(distances)] {
+			gap := int(group) - int(others[i])
+			distances[i] += float64(gap>>63 - -gap>>63)
 		}
-		changes := w.sums[:f.items+1]
-		for position := range f.items {
-			changes[position] = f.gapCost[f.items+position-s.centre[item]] - f.gapCost[f.items+position-from.centre[item]]
-		}
-		changes[f.items] = 0
-		for i, position := range columns[item][:len(distances)] {
-			distances[i] = before[i] + changes[position]
-		}
-		before = distances
-	}
+	})
 }
 
 // Likelihood implements [models.BatchFamily].
