@@ -35,7 +35,9 @@ var commands []*cli.Command
 func register(command *cli.Command, examples ...string) {
 	command.HideHelpCommand = true
 	command.OnUsageError = flagError
-	command.CustomHelpTemplate = strings.TrimRight(cli.CommandHelpTemplate, "\n") + "\nEXAMPLES:\n   " + strings.Join(examples, "\n   ") + "\n"
+	// A list of flags in categories ends with an empty line of its own.
+	command.CustomHelpTemplate = strings.TrimRight(cli.CommandHelpTemplate, "\n") + "{{if not .VisibleFlagCategories}}\n{{end}}" +
+		"\nEXAMPLES:\n   " + strings.Join(examples, "\n   ") + "\n"
 	commands = append(commands, command)
 	slices.SortFunc(commands, func(a, b *cli.Command) int { return strings.Compare(a.Name, b.Name) })
 }

@@ -172,7 +172,7 @@ func inConsensusOrder[P any](parameters []P, name func(P) string, consensus []st
 // estimated formats an estimate of a component, which may be at infinity.
 func estimated(c models.Component, name string, e models.Estimate) string {
 	if !e.Value.Exists() && slices.Contains(c.Infinite, name) {
-		return "at infinity"
+		return "no estimate"
 	}
 	return value(e.Value)
 }
