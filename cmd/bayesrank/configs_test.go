@@ -91,7 +91,7 @@ func TestInitShipsTheQuickstartData(t *testing.T) {
 func TestEveryDataKeyIsAFlag(t *testing.T) {
 	for field := range reflect.TypeFor[dataset.Options]().Fields() {
 		key, _, _ := strings.Cut(field.Tag.Get("toml"), ",")
-		if findFlag(findCommand("run"), strings.ReplaceAll(key, "_", "-")) == nil {
+		if key != "-" && findFlag(findCommand("run"), strings.ReplaceAll(key, "_", "-")) == nil {
 			t.Errorf("[data] has the key %s, which is no flag", key)
 		}
 	}
