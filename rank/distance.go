@@ -37,15 +37,15 @@ type (
 	Ulam struct{}
 )
 
-// Distances returns the six built-in distances. Each prints as its name.
+// Distances returns the six classical distances. Each prints as its name.
 func Distances() []Distance {
 	return []Distance{Footrule{}, Kendall{}, Spearman{}, Hamming{}, Cayley{}, Ulam{}}
 }
 
-// ParseDistance returns the built-in distance with the given name.
+// ParseDistance returns the distance with the given name: one of [Distances], or [RootSpearman].
 func ParseDistance(name string) (Distance, error) {
 	var names []string
-	for _, d := range Distances() {
+	for _, d := range append(Distances(), RootSpearman{}) {
 		if DistanceName(d) == name {
 			return d, nil
 		}
