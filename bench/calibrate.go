@@ -132,7 +132,7 @@ func (e Experiment) Check(ctx context.Context) error {
 	return nil
 }
 
-// Calibrate runs simulation-based calibration (Talts et al. 2018). It draws
+// Calibrate runs simulation-based calibration. It draws
 // parameters from the prior and data from them, and samples the posterior. If
 // the sampler is right, the true value of any quantity is equally likely to take
 // each rank among independent draws. A sampler that fails is no error.

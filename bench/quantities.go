@@ -11,7 +11,7 @@ import (
 
 // A gauge computes the test quantities for one data set. None depends on the
 // order of the clusters. Those that depend on the data catch what parameters
-// alone cannot, such as a sampler that returns the prior (Modrák et al. 2023).
+// alone cannot, such as a sampler that returns the prior.
 type gauge struct {
 	family     models.Family
 	names      []string
