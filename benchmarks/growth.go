@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"runtime/debug"
 
 	"github.com/bayesrank/bayesrank/dataset"
 	"github.com/bayesrank/bayesrank/internal/terminal"
@@ -31,8 +30,6 @@ func (b *bench) runSimulated(s shape, runFile string, flags ...string) (process,
 	if err != nil {
 		return process{}, err
 	}
-	// A child's peak memory starts from what its parent holds.
-	debug.FreeOSMemory()
 	return b.runCommand(path, runFile, flags...)
 }
 

@@ -25,7 +25,7 @@ func init() {
 			row("sushi.csv", rank.Kendall{}, 1, 4000, 3000, 2000),
 			row("jobs_top5.csv", footrule, 1, 4000, 2000, 300),
 			row("beach_pairs.csv", footrule, 1, 4000, 100000, 50),
-			row("sushi.csv", footrule, 6, 2000, 5000, 50),
-			row("jobs_top5.csv", footrule, 7, 1000, 2000, 50))
+			row("sushi.csv", footrule, 6, 4000, 5000, 50),
+			row("jobs_top5.csv", footrule, 7, 4000, 2000, 50))
 	})
 }

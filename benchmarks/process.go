@@ -6,9 +6,11 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/bayesrank/bayesrank/internal/results"
+	"github.com/bayesrank/bayesrank/internal/terminal"
 )
 
 // A process is one whole `bayesrank run`, from reading the data to writing the report.
@@ -44,11 +46,18 @@ func (b *bench) runCommand(dataPath, runFile string, flags ...string) (process, 
 	command := exec.CommandContext(b.ctx, binary, append([]string{"run", config, "--quiet", "--out", out}, flags...)...)
 	command.Stderr = &complaints
 	start := time.Now()
-	if err := command.Run(); err != nil {
+	if err := command.Start(); err != nil {
+		return process{}, err
+	}
+	peak := make(chan int64)
+	go func() { peak <- watchMemory(command.Process.Pid) }()
+	err = command.Wait()
+	wall, peakBytes := time.Since(start), <-peak
+	if err != nil {
 		return process{}, fmt.Errorf("bayesrank run: %w\n%s", err, complaints.Bytes())
 	}
 	state := command.ProcessState
-	p := process{cpu: state.UserTime() + state.SystemTime(), wall: time.Since(start), peakBytes: peakMemory(state)}
+	p := process{cpu: state.UserTime() + state.SystemTime(), wall: wall, peakBytes: peakBytes}
 	stored, err := results.Open(out)
 	if err != nil {
 		return process{}, err
@@ -57,4 +66,23 @@ func (b *bench) runCommand(dataPath, runFile string, flags ...string) (process, 
 	return p, nil
 }
 
-func (p process) megabytes() string { return fmt.Sprintf("%d MiB", p.peakBytes>>20) }
+// watchMemory follows a process to its end, and returns its peak resident size on
+// Linux. The figure that comes with its exit status would include this process's peak.
+func watchMemory(pid int) (peak int64) {
+	for ; ; time.Sleep(5 * time.Millisecond) {
+		status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
+		_, line, _ := strings.Cut(string(status), "VmHWM:")
+		var kibibytes int64
+		if _, err := fmt.Sscan(line, &kibibytes); err != nil {
+			return peak
+		}
+		peak = kibibytes << 10
+	}
+}
+
+func (p process) megabytes() string {
+	if p.peakBytes == 0 {
+		return terminal.Absent
+	}
+	return fmt.Sprintf("%d MiB", p.peakBytes>>20)
+}

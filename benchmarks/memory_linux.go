@@ -1,8 +1,0 @@
-package main
-
-import (
-	"os"
-	"syscall"
-)
-
-func peakMemory(state *os.ProcessState) int64 { return int64(state.SysUsage().(*syscall.Rusage).Maxrss) << 10 }
