@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/bayesrank/bayesrank/consensus/internal/weakorder"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/random"
 	"github.com/bayesrank/bayesrank/rank"
 	"gonum.org/v1/gonum/floats"
@@ -73,10 +74,7 @@ func KemenyWithTies(ctx context.Context, data *rank.Data, options Options) (*Tie
 
 // tieCounts returns the symmetric matrix of the weight that ties each pair.
 func tieCounts(data *rank.Data) [][]float64 {
-	ties := make([][]float64, len(data.Items))
-	for a := range ties {
-		ties[a] = make([]float64, len(ties))
-	}
+	ties := xslices.Matrix[float64](len(data.Items), len(data.Items))
 	add := func(group []int, mass float64) {
 		for i, a := range group {
 			for _, b := range group[:i] {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/combin"
 
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/rank"
 )
 
@@ -35,7 +36,7 @@ func Distances(d rank.Distance, answers []rank.Observation) ([][]float64, error)
 	if err != nil {
 		return nil, err
 	}
-	distances := table(len(answers), len(answers))
+	distances := xslices.Matrix[float64](len(answers), len(answers))
 	for a := range answers {
 		for b := range a + 1 {
 			distances[a][b] = between(a, b)
@@ -170,7 +171,7 @@ func meanSigns(o *rank.Observation) []float64 {
 // rankings that agree with o, which is not of kind Pairs.
 func positionChances(o *rank.Observation) [][]float64 {
 	n, k := o.Size(), len(o.Listed())
-	chances, free := table(n, n), slices.Repeat([]float64{1}, n)
+	chances, free := xslices.Matrix[float64](n, n), slices.Repeat([]float64{1}, n)
 	choose := func(n, k int) float64 { return combin.LogGeneralizedBinomial(float64(n), float64(k)) }
 	eachPosition(o, func(item, stated int, share float64) {
 		if o.Kind() != rank.Subset {
@@ -194,7 +195,7 @@ func positionChances(o *rank.Observation) [][]float64 {
 // meanCosts returns the mean cost, for each item, against each position.
 func meanCosts(d rank.PositionDistance, chances [][]float64) []float64 {
 	n := len(chances)
-	cost, costs := table(n, n), make([]float64, n*n)
+	cost, costs := xslices.Matrix[float64](n, n), make([]float64, n*n)
 	for a := range n {
 		for b := range n {
 			cost[a][b] = d.Cost(a, b)

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/random"
 	"github.com/bayesrank/bayesrank/rank"
 )
@@ -170,7 +171,7 @@ type shuffler struct {
 }
 
 func newShuffler(strata [][]block, groups, cells int) *shuffler {
-	s := &shuffler{strata: strata, sums: table(groups, cells), masses: make([]float64, groups), mean: make([]float64, cells)}
+	s := &shuffler{strata: strata, sums: xslices.Matrix[float64](groups, cells), masses: make([]float64, groups), mean: make([]float64, cells)}
 	for _, blocks := range strata {
 		s.orders = append(s.orders, rank.Identity(len(blocks)))
 		for _, b := range blocks {

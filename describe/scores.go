@@ -141,11 +141,3 @@ func eachPosition(o *rank.Observation, visit func(item, position int, share floa
 // squaredWeights returns the sum of the squared survey weights of o's
 // assessors, which takes the place of their number in a variance.
 func squaredWeights(o *rank.Observation) float64 { return o.Mass() * o.Weight }
-
-func table(rows, columns int) [][]float64 {
-	cells, t := make([]float64, rows*columns), make([][]float64, rows)
-	for i := range t {
-		t[i] = cells[i*columns : (i+1)*columns : (i+1)*columns]
-	}
-	return t
-}

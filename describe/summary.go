@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/rank"
 )
 
@@ -88,7 +89,7 @@ func rankMoments(data *rank.Data) (mean, sd []float64) {
 
 func (s *Summary) countPositions(data *rank.Data) {
 	n := len(data.Items)
-	s.Marginals, s.Lengths, s.Missing = table(n, n), make([]int, n+1), slices.Repeat([]int{s.Assessors}, n)
+	s.Marginals, s.Lengths, s.Missing = xslices.Matrix[float64](n, n), make([]int, n+1), slices.Repeat([]int{s.Assessors}, n)
 	for i := range data.Observations {
 		o := &data.Observations[i]
 		mass := o.Mass()
@@ -112,7 +113,7 @@ func (s *Summary) countPositions(data *rank.Data) {
 // but those listed before it.
 func pairMatrix(data *rank.Data) [][]float64 {
 	n := len(data.Items)
-	pairs, behind, listed := table(n, n), table(n, n), make([]float64, n)
+	pairs, behind, listed := xslices.Matrix[float64](n, n), xslices.Matrix[float64](n, n), make([]float64, n)
 	for i := range data.Observations {
 		o := &data.Observations[i]
 		mass := o.Mass()

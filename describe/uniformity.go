@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/rank"
 )
 
@@ -250,7 +251,7 @@ func marginalTest(data *rank.Data, marginals [][]float64) Test {
 			stated = position + 1
 		}
 	}
-	excess, squares := table(n, stated), 0.0
+	excess, squares := xslices.Matrix[float64](n, stated), 0.0
 	for item, row := range marginals {
 		squares += sumOfSquares(floats.SubTo(excess[item], row[:stated], means[:stated]))
 	}

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/bayesrank/bayesrank/internal/xslices"
 )
 
 // ECR relabels so that each draw puts the most observations in the same cluster
@@ -26,7 +28,7 @@ func ECR(ctx context.Context, memberships Draws, mass []float64) (Relabelling, e
 		largest:   make([]float64, len(mass)),
 		sizes:     make([]float64, memberships.Clusters),
 	}
-	_, ref.sums = matrix[float64](memberships.Clusters, len(mass))
+	ref.sums = xslices.Matrix[float64](memberships.Clusters, len(mass))
 	return memberships.relabel(ctx, ref)
 }
 

@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"github.com/bayesrank/bayesrank/internal/assignment"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 )
 
 // Draws gives a matrix for each draw, with a row per cluster.
@@ -50,8 +51,9 @@ const (
 
 func (d Draws) relabel(ctx context.Context, ref reference) (Relabelling, error) {
 	k := d.Clusters
-	cells, rows := matrix[float64](k, d.Columns)
-	_, labels := matrix[int](d.Count, k)
+	cells := make([]float64, k*d.Columns)
+	rows := xslices.Rows(cells, k, d.Columns)
+	labels := xslices.Matrix[int](d.Count, k)
 	cost := make([]float64, k*k)
 	var solver assignment.Solver
 	d.Fill(d.Pivot, cells)
@@ -93,14 +95,6 @@ func (d Draws) check(name string, perColumn []float64) error {
 		return fmt.Errorf("%s has %d entries, but must have one for each of the %d columns", name, len(perColumn), d.Columns)
 	}
 	return nil
-}
-
-func matrix[T any](height, width int) (cells []T, rows [][]T) {
-	cells, rows = make([]T, height*width), make([][]T, height)
-	for i := range rows {
-		rows[i] = cells[i*width : (i+1)*width : (i+1)*width]
-	}
-	return cells, rows
 }
 
 // Switching says how much the labels changed.

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/bayesrank/bayesrank/internal/xslices"
 )
 
 // Pivot relabels so that the parameters of each draw are closest to those of
@@ -26,7 +28,7 @@ func Pivot(ctx context.Context, parameters Draws, resolution []float64) (Relabel
 	ref := &centres{resolution: resolution}
 	// Each row of powers holds a cluster's parameters, then their squares.
 	for _, rows := range []*[][]float64{&ref.powers, &ref.sums, &ref.coefficients} {
-		_, *rows = matrix[float64](parameters.Clusters, 2*parameters.Columns)
+		*rows = xslices.Matrix[float64](parameters.Clusters, 2*parameters.Columns)
 	}
 	ref.origin = make([]float64, parameters.Columns)
 	ref.constants = make([]float64, parameters.Clusters)

@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/bayesrank/bayesrank/internal/xslices"
 )
 
 // Stephens relabels so that the membership probabilities of each draw are
@@ -17,8 +19,8 @@ func Stephens(ctx context.Context, memberships Draws, mass []float64) (Relabelli
 		return nil, err
 	}
 	ref := &meanMembership{mass: mass}
-	_, ref.losses = matrix[float64](memberships.Clusters, memberships.Columns)
-	_, ref.sums = matrix[float64](memberships.Clusters, memberships.Columns)
+	ref.losses = xslices.Matrix[float64](memberships.Clusters, memberships.Columns)
+	ref.sums = xslices.Matrix[float64](memberships.Clusters, memberships.Columns)
 	return memberships.relabel(ctx, ref)
 }
 

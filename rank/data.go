@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/bayesrank/bayesrank/internal/xslices"
 )
 
 // Data is a set of answers about the same items. Build one with a [Builder].
@@ -132,7 +134,7 @@ func (d *Data) PairCounts(mass []float64) [][]float64 {
 		mass = d.Masses()
 	}
 	n := len(d.Items)
-	counts := square(n)
+	counts := xslices.Matrix[float64](n, n)
 	for i := range d.Observations {
 		if mass[i] == 0 {
 			continue
@@ -151,7 +153,7 @@ func (d *Data) PositionCounts(mass []float64) [][]float64 {
 	if mass == nil {
 		mass = d.Masses()
 	}
-	counts := square(len(d.Items))
+	counts := xslices.Matrix[float64](len(d.Items), len(d.Items))
 	for i := range d.Observations {
 		if o := &d.Observations[i]; o.kind <= Gaps {
 			for j, item := range o.listed {
@@ -160,12 +162,4 @@ func (d *Data) PositionCounts(mass []float64) [][]float64 {
 		}
 	}
 	return counts
-}
-
-func square(n int) [][]float64 {
-	cells, rows := make([]float64, n*n), make([][]float64, n)
-	for i := range rows {
-		rows[i] = cells[i*n : (i+1)*n : (i+1)*n]
-	}
-	return rows
 }

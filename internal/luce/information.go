@@ -65,8 +65,3 @@ func (t *Term) Information(dst [][]float64, worths []float64, s *Scratch) {
 		}
 	}
 }
-
-// Square returns a square matrix of zeros.
-func Square(size int) [][]float64 {
-	return slices.Collect(slices.Chunk(make([]float64, size*size), size))
-}

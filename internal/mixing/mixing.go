@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/bayesrank/bayesrank/diagnostics"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/labelswitch"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/rank"
@@ -77,10 +78,10 @@ func Relabel(ctx context.Context, chains []*models.Draws, names []string) (*Trac
 	for range first.Clusters {
 		for _, name := range append([]string{"weight"}, names...) {
 			kind, _, _ := strings.Cut(name, "[")
-			t.values = append(t.values, namedTrace{kind, grid[float64](len(chains), length)})
+			t.values = append(t.values, namedTrace{kind, xslices.Matrix[float64](len(chains), length)})
 		}
 		for range first.Items {
-			t.ranks = append(t.ranks, grid[uint16](len(chains), length))
+			t.ranks = append(t.ranks, xslices.Matrix[uint16](len(chains), length))
 		}
 	}
 	row := make([]float64, first.Clusters*width)
@@ -104,10 +105,6 @@ func Relabel(ctx context.Context, chains []*models.Draws, names []string) (*Trac
 		t.values = append(t.values, rate)
 	}
 	return t, nil
-}
-
-func grid[T any](rows, columns int) [][]T {
-	return slices.Collect(slices.Chunk(make([]T, rows*columns), columns))
 }
 
 // Judge judges the first draws of each chain. Quantities that never change, or

@@ -4,12 +4,12 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/bayesrank/bayesrank/diagnostics"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/random"
 	"github.com/bayesrank/bayesrank/rank"
@@ -175,7 +175,7 @@ func (a *analysis) addLOO(fit *models.Fit, all []diagnostics.Pointwise, p pass, 
 }
 
 func (a *analysis) emptyMemberships() [][]float64 {
-	return slices.Collect(slices.Chunk(make([]float64, len(a.Data.Observations)*a.clusters), a.clusters))
+	return xslices.Matrix[float64](len(a.Data.Observations), a.clusters)
 }
 
 // addSnapshots takes the memberships and the distance from the imputed rankings.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/bayesrank/bayesrank/consensus"
 	"github.com/bayesrank/bayesrank/internal/ascent"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/random"
 	"github.com/bayesrank/bayesrank/rank"
 	"github.com/bayesrank/bayesrank/sampler"
@@ -78,7 +79,7 @@ func (p *problem) newTallies() [][]tally {
 	for k := range tallies {
 		for _, q := range p.questions {
 			n := len(q.Items)
-			tallies[k] = append(tallies[k], tally{wins: slices.Collect(slices.Chunk(make([]float64, n*n), n)), gains: make([]float64, n-1), noise: make([]float64, n-1)})
+			tallies[k] = append(tallies[k], tally{wins: xslices.Matrix[float64](n, n), gains: make([]float64, n-1), noise: make([]float64, n-1)})
 		}
 	}
 	return tallies

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/bayesrank/bayesrank/internal/logsum"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 )
 
 // A surface is the log-likelihood near a mixture, with each consensus held. It is
@@ -29,7 +30,7 @@ type surface struct {
 
 func (p *problem) newSurface(ctx context.Context, m mixture, r request) (*surface, error) {
 	s := &surface{problem: p, mixture: mixture{slices.Clone(m.weights), m.judges}, curves: make([][][]curve, p.clusters)}
-	s.membership = slices.Collect(slices.Chunk(make([]float64, len(p.mass)*p.clusters), p.clusters))
+	s.membership = xslices.Matrix[float64](len(p.mass), p.clusters)
 	for k, judges := range m.judges {
 		s.shifts = append(s.shifts, make([]float64, len(judges)))
 		for q, j := range judges {

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/bayesrank/bayesrank/internal/luce"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/random"
 	"github.com/bayesrank/bayesrank/rank"
@@ -152,7 +153,7 @@ func (s *solver) Decode(logs []float64) []float64 {
 // Information adds curvature in the directions that change no reported worth: the
 // common scale, and the worths that have vanished. The matrix can then be inverted.
 func (s *solver) Information(mass []float64, p models.Point) [][]float64 {
-	information := luce.Square(len(p.Values))
+	information := xslices.Matrix[float64](len(p.Values), len(p.Values))
 	luce.Information(information, p.Values, s.objective(mass).slopes)
 	trace := 1.0
 	for i, row := range information {

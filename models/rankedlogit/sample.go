@@ -11,6 +11,7 @@ import (
 
 	"github.com/bayesrank/bayesrank/internal/covariate"
 	"github.com/bayesrank/bayesrank/internal/luce"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/rank"
 )
 
@@ -60,7 +61,7 @@ func (s *sample) objective(mass, standard []float64) float64 {
 func (s *sample) derivatives(mass, standard []float64) (objective float64, gradient []float64, information *mat.SymDense) {
 	n, size := len(s.items), len(standard)
 	worths, slopes, sums, scratch := make([]float64, n), make([]float64, n), luce.NewSums(n), new(luce.Scratch)
-	curvature := luce.Square(n)
+	curvature := xslices.Matrix[float64](n, n)
 	objective, gradient = -ridge*floats.Dot(standard, standard)/2, floats.ScaleTo(make([]float64, size), -ridge, standard)
 	halves := make([]float64, size*size)
 	var cells []cell
