@@ -83,19 +83,11 @@ func (d *Data) Only(kinds ...Kind) bool {
 
 // Select returns the observations with the given indexes, without Rows.
 func (d *Data) Select(indexes []int) *Data {
-	part := &Data{Items: d.Items, Observations: pick(d.Observations, indexes)}
+	part := &Data{Items: d.Items, Observations: xslices.Pick(d.Observations, indexes)}
 	for _, c := range d.Covariates {
-		part.Covariates = append(part.Covariates, Covariate{Name: c.Name, Values: pick(c.Values, indexes)})
+		part.Covariates = append(part.Covariates, Covariate{Name: c.Name, Values: xslices.Pick(c.Values, indexes)})
 	}
 	return part
-}
-
-func pick[T any](values []T, indexes []int) []T {
-	picked := make([]T, len(indexes))
-	for i, index := range indexes {
-		picked[i] = values[index]
-	}
-	return picked
 }
 
 // Check reports the first thing that makes d unusable by a model.

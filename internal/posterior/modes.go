@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/rank"
 )
@@ -51,7 +52,7 @@ func (a *analysis) findModes() {
 	for leader := range group {
 		chains := slices.DeleteFunc(rank.Identity(len(group)), func(c int) bool { return group[c] != leader })
 		if len(chains) > 0 {
-			a.modes = append(a.modes, mode{chains: chains, fit: logLikelihoodSpread(pick(a.Chains, chains)...)})
+			a.modes = append(a.modes, mode{chains: chains, fit: logLikelihoodSpread(xslices.Pick(a.Chains, chains)...)})
 		}
 	}
 	slices.SortStableFunc(a.modes, func(x, y mode) int {
@@ -75,12 +76,12 @@ func (a *analysis) chooseModes() {
 	best.used = true
 	var reference []spread
 	if a.clusters > 1 && len(a.modes) > 1 {
-		reference = a.features.spreads(pick(a.Chains, best.chains)...)
+		reference = a.features.spreads(xslices.Pick(a.Chains, best.chains)...)
 	}
 	for m := 1; m < len(a.modes); m++ {
 		other := &a.modes[m]
 		other.used = !other.fit.apart(best.fit) &&
-			(a.clusters == 1 || a.features.sameClusters(reference, a.features.spreads(pick(a.Chains, other.chains)...)))
+			(a.clusters == 1 || a.features.sameClusters(reference, a.features.spreads(xslices.Pick(a.Chains, other.chains)...)))
 	}
 	a.used = a.usedChains()
 }
@@ -103,7 +104,7 @@ func (a *analysis) usedChains() []*models.Draws {
 		}
 	}
 	slices.Sort(chains)
-	return pick(a.Chains, chains)
+	return xslices.Pick(a.Chains, chains)
 }
 
 func (a *analysis) addModes(fit *models.Fit) {
@@ -111,7 +112,7 @@ func (a *analysis) addModes(fit *models.Fit) {
 		return
 	}
 	for _, m := range a.modes {
-		chains := pick(a.Chains, m.chains)
+		chains := xslices.Pick(a.Chains, m.chains)
 		shown := models.Mode{Used: m.used, LogLikelihood: models.Some(m.fit.mean)}
 		for _, c := range m.chains {
 			shown.Chains = append(shown.Chains, c+1)

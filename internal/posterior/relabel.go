@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/labelswitch"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/random"
@@ -58,7 +59,7 @@ func (a *analysis) align(ctx context.Context) error {
 func (a *analysis) relabelByMode(ctx context.Context, r *relabeller, sampled []*models.Draws, labels labelswitch.Relabelling) error {
 	own, centres := make([]labelswitch.Relabelling, len(a.modes)), make([][]spread, len(a.modes))
 	err := inParallel(ctx, a.Threads, len(a.modes), func(_ *struct{}, m int) (err error) {
-		chains := pick(sampled, a.modes[m].chains)
+		chains := xslices.Pick(sampled, a.modes[m].chains)
 		if own[m], err = r.relabel(ctx, chains); err == nil {
 			centres[m] = a.features.spreads(permuted(chains, own[m])...)
 		}
@@ -230,12 +231,4 @@ func byFallingWeight(weights []float64) []int {
 	order := rank.Identity(len(weights))
 	slices.SortStableFunc(order, func(j, k int) int { return cmp.Compare(weights[k], weights[j]) })
 	return order
-}
-
-func pick[T any](values []T, indexes []int) []T {
-	picked := make([]T, len(indexes))
-	for i, index := range indexes {
-		picked[i] = values[index]
-	}
-	return picked
 }

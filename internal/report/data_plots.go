@@ -10,6 +10,7 @@ import (
 
 	"github.com/bayesrank/bayesrank/describe"
 	"github.com/bayesrank/bayesrank/internal/plot"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/rank"
 )
 
@@ -72,7 +73,7 @@ func meanRankPlot(data *rank.Data, s *describe.Summary) Plot {
 		caption += " Where an answer leaves a rank open, the mean of the ranks it allows is used."
 	}
 	return Plot{Name: "mean-ranks", Title: "Mean ranks", Caption: caption + rest, Figure: plot.Intervals{
-		Rows: pick(data.Items, order), Series: []plot.IntervalSeries{{Intervals: intervals}}, X: rankAxis("Mean rank", len(data.Items)),
+		Rows: xslices.Pick(data.Items, order), Series: []plot.IntervalSeries{{Intervals: intervals}}, X: rankAxis("Mean rank", len(data.Items)),
 	}.Draw()}
 }
 
@@ -85,7 +86,7 @@ func firstChoicePlot(data *rank.Data, s *describe.Summary) Plot {
 	total := floats.Sum(s.FirstChoices)
 	shares := each(order, func(item int) float64 { return s.FirstChoices[item] / total })
 	return Plot{Name: "first-choices", Title: "First choices", Caption: "How often each item was put first, in order of mean rank." + rest, Figure: plot.Bars{
-		Rows: pick(data.Items, order), Series: []plot.BarSeries{{Values: shares}},
+		Rows: xslices.Pick(data.Items, order), Series: []plot.BarSeries{{Values: shares}},
 		X: plot.Axis{Label: "Share of first choices", Percent: true}, Format: percent,
 	}.Draw()}
 }
@@ -108,14 +109,14 @@ func marginalPlot(data *rank.Data, s *describe.Summary) Plot {
 		caption += " Ranks count among the items that were on offer."
 	}
 	return Plot{Name: "marginals", Title: "Ranks given", Caption: caption + rest, Figure: plot.HeatMap{
-		Rows: pick(data.Items, order), Values: shares, XLabel: "Rank given", Key: "Assessors, %",
+		Rows: xslices.Pick(data.Items, order), Values: shares, XLabel: "Rank given", Key: "Assessors, %",
 		Full: math.Ceil(fullest*20) / 20, Format: wholePercent, HideEmpty: true,
 	}.Draw()}
 }
 
 func pairPlot(data *rank.Data, s *describe.Summary) Plot {
 	order, rest := shownItems(s.Order())
-	names := pick(data.Items, order)
+	names := xslices.Pick(data.Items, order)
 	shares := each(order, func(a int) []float64 {
 		return each(order, func(b int) float64 { return s.Pairs[a][b] / (s.Pairs[a][b] + s.Pairs[b][a]) })
 	})
@@ -227,7 +228,7 @@ func GroupPlot(data *rank.Data, s *describe.Summary, covariate string, groups []
 	p := Plot{Name: "groups", Title: "Mean ranks by " + covariate, Caption: rest}
 	if len(groups) > mostSeries {
 		p.Figure = plot.HeatMap{
-			Rows: pick(data.Items, order), Columns: each(groups, func(g describe.Group) string { return g.Name }),
+			Rows: xslices.Pick(data.Items, order), Columns: each(groups, func(g describe.Group) string { return g.Name }),
 			Values: each(order, func(item int) []float64 {
 				return each(groups, func(g describe.Group) float64 { return g.MeanRank[item] })
 			}),
@@ -236,7 +237,7 @@ func GroupPlot(data *rank.Data, s *describe.Summary, covariate string, groups []
 		return p
 	}
 	p.Figure = plot.Intervals{
-		Rows: pick(data.Items, order), X: plot.Axis{Label: "Mean rank (1 is best), with 95% confidence interval"},
+		Rows: xslices.Pick(data.Items, order), X: plot.Axis{Label: "Mean rank (1 is best), with 95% confidence interval"},
 		Series: each(groups, func(g describe.Group) plot.IntervalSeries {
 			return plot.IntervalSeries{Name: covariate + " = " + g.Name, Intervals: each(order, func(item int) plot.Interval {
 				mean, se := g.MeanRank[item], g.MeanRankSE[item]

@@ -9,6 +9,7 @@ import (
 	"github.com/bayesrank/bayesrank/describe"
 	"github.com/bayesrank/bayesrank/internal/comparison"
 	"github.com/bayesrank/bayesrank/internal/terminal"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/rank"
 )
@@ -122,7 +123,7 @@ func (w *writer) certaintyFinding() markup {
 	if certain == len(order) || len(c.Ranks) == 0 {
 		return text + "."
 	}
-	vaguest := slices.MaxFunc(pick(c.Ranks, order), func(a, b models.ItemRank) int { return cmp.Compare(a.Upper-a.Lower, b.Upper-b.Lower) })
+	vaguest := slices.MaxFunc(xslices.Pick(c.Ranks, order), func(a, b models.ItemRank) int { return cmp.Compare(a.Upper-a.Lower, b.Upper-b.Lower) })
 	switch certain {
 	case 0:
 		text += ". No rank is 95% certain"

@@ -146,10 +146,6 @@ func estimateCells(e models.Estimate) (value, sd, interval string) {
 	return format(e.Value.Float()), format(e.SD.Float()), interval
 }
 
-func pick[T any](values []T, indexes []int) []T {
-	return each(indexes, func(i int) T { return values[i] })
-}
-
 func first[T any](values []T, most int) []T { return values[:min(most, len(values))] }
 
 func numbered(prefix string, count int) []string {

@@ -12,6 +12,7 @@ import (
 	"github.com/bayesrank/bayesrank/internal/plot"
 	"github.com/bayesrank/bayesrank/internal/results"
 	"github.com/bayesrank/bayesrank/internal/terminal"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/models"
 )
 
@@ -142,9 +143,9 @@ func (w *writer) entries(g parameterGroup, order []string) (shown []int, rest st
 // rowNames drops the stem from entries that have a name of their own.
 func (g parameterGroup) rowNames(shown []int) []string {
 	if _, err := strconv.Atoi(g.indexes[0]); err == nil {
-		return pick(g.names, shown)
+		return xslices.Pick(g.names, shown)
 	}
-	return pick(g.indexes, shown)
+	return xslices.Pick(g.indexes, shown)
 }
 
 func (w *writer) vectorPlot(fit *models.Fit, g parameterGroup) Plot {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/bayesrank/bayesrank/internal/plot"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/rank"
 )
@@ -20,7 +21,7 @@ func (w *writer) rankProbabilityPlot(fit *models.Fit, cluster int) Plot {
 		p.Caption = ""
 	}
 	heat := plot.HeatMap{
-		Rows: pick(w.data.Items, order), XLabel: "Rank in the consensus", Key: "Probability, %", Full: 1, Format: wholePercent, HideEmpty: true,
+		Rows: xslices.Pick(w.data.Items, order), XLabel: "Rank in the consensus", Key: "Probability, %", Full: 1, Format: wholePercent, HideEmpty: true,
 		Values: each(order, func(item int) []float64 { return first(c.RankProbabilities[item], mostRows) }),
 	}
 	// Where the probability is spread thin, the full scale would show little.
@@ -35,7 +36,7 @@ func (w *writer) rankProbabilityPlot(fit *models.Fit, cluster int) Plot {
 func (w *writer) rankIntervalPlot(fit *models.Fit) Plot {
 	c := &fit.Components[0]
 	order, rest := shownItems(w.ordering(c.Consensus))
-	series := []plot.IntervalSeries{{Intervals: each(pick(c.Ranks, order), func(r models.ItemRank) plot.Interval {
+	series := []plot.IntervalSeries{{Intervals: each(xslices.Pick(c.Ranks, order), func(r models.ItemRank) plot.Interval {
 		return plot.Interval{Value: r.Mean, Lower: float64(r.Lower), Upper: float64(r.Upper)}
 	})}}
 	if mle, components := w.counterpart(fit); mle != nil {
@@ -47,7 +48,7 @@ func (w *writer) rankIntervalPlot(fit *models.Fit) Plot {
 	}
 	return Plot{
 		Name: "rank-intervals", Title: "Rank intervals", Caption: "The posterior mean rank, and the shortest run of ranks with 95% probability." + rest,
-		Figure: plot.Intervals{Rows: pick(w.data.Items, order), Series: series, X: rankAxis("Rank in the consensus", len(w.data.Items))}.Draw(),
+		Figure: plot.Intervals{Rows: xslices.Pick(w.data.Items, order), Series: series, X: rankAxis("Rank in the consensus", len(w.data.Items))}.Draw(),
 	}
 }
 
@@ -55,7 +56,7 @@ func (w *writer) rankIntervalPlot(fit *models.Fit) Plot {
 func (w *writer) orderingsMap(order []int, columns []string, label string, orderings [][]string) plot.Figure {
 	rankings := each(orderings, func(names []string) rank.Ranking { return w.ordering(names).Ranking() })
 	return plot.HeatMap{
-		Rows: pick(w.data.Items, order), Columns: columns, XLabel: label, Key: "Rank",
+		Rows: xslices.Pick(w.data.Items, order), Columns: columns, XLabel: label, Key: "Rank",
 		Values: each(order, func(item int) []float64 {
 			return each(rankings, func(r rank.Ranking) float64 { return float64(r[item] + 1) })
 		}),

@@ -12,3 +12,12 @@ func Rows[T any](cells []T, height, width int) [][]T {
 	}
 	return rows
 }
+
+// Pick returns the values at the given indexes.
+func Pick[T any](values []T, indexes []int) []T {
+	picked := make([]T, len(indexes))
+	for i, index := range indexes {
+		picked[i] = values[index]
+	}
+	return picked
+}

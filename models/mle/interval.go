@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bayesrank/bayesrank/internal/boxed"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/models"
 )
 
@@ -59,7 +60,7 @@ func newRegion(b *block, v partialCovariance, jacobian [][]float64, slopeScale f
 
 // interval returns the range of the k-th reported number, which has the given slopes.
 func (g *region) interval(k int, slopes []float64) (lower, upper models.Number) {
-	direction, leverage := pick(slopes, g.members), slices.Clone(g.leverage[k])
+	direction, leverage := xslices.Pick(slopes, g.members), slices.Clone(g.leverage[k])
 	if !(floats.Dot(direction, leverage) > 0) {
 		return lower, upper
 	}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/bayesrank/bayesrank/internal/ascent"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/models"
 )
 
@@ -91,7 +92,7 @@ func (r *reporter) addErrors(blocks []*block, robust bool) {
 			} else {
 				estimate = &r.fit.Components[c].Parameters[k].Estimate
 			}
-			if variance := floats.Dot(pick(slopes, members), leverage[k]); variance > 0 {
+			if variance := floats.Dot(xslices.Pick(slopes, members), leverage[k]); variance > 0 {
 				estimate.SD = models.Some(math.Sqrt(variance))
 			}
 			estimate.Lower, estimate.Upper = region.interval(k, slopes)
@@ -209,21 +210,13 @@ func (v partialCovariance) times(b *block, jacobian [][]float64) (members []int,
 	var product mat.Dense
 	slopes := mat.NewDense(len(jacobian), len(members), nil)
 	for k, row := range jacobian {
-		slopes.SetRow(k, pick(row, members))
+		slopes.SetRow(k, xslices.Pick(row, members))
 	}
 	product.Mul(slopes, mat.NewDense(len(members), len(members), covariance))
 	for k := range products {
 		products[k] = product.RawRowView(k)
 	}
 	return members, products
-}
-
-func pick(values []float64, indexes []int) []float64 {
-	picked := make([]float64, len(indexes))
-	for k, i := range indexes {
-		picked[k] = values[i]
-	}
-	return picked
 }
 
 // jacobian returns the slope of each reported number in each coordinate.
