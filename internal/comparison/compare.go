@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/bayesrank/bayesrank/diagnostics"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/rank"
 )
@@ -68,7 +69,7 @@ func splitByQuestions(entries []Entry) (rivals []Entry, apart []string) {
 }
 
 func commonCriterion(entries []Entry) string {
-	withLikelihood := filter(entries, func(e Entry) bool { return e.LogLikelihood.Exists() })
+	withLikelihood := xslices.Filter(entries, func(e Entry) bool { return e.LogLikelihood.Exists() })
 	if len(withLikelihood) > 0 && allHave(withLikelihood, looic) {
 		return looic
 	}
@@ -79,14 +80,10 @@ func allHave(entries []Entry, criterion string) bool {
 	return !slices.ContainsFunc(entries, func(e Entry) bool { return !Value(e.Fit, criterion).Exists() })
 }
 
-func filter(entries []Entry, keep func(Entry) bool) []Entry {
-	return slices.DeleteFunc(slices.Clone(entries), func(e Entry) bool { return !keep(e) })
-}
-
 // scores measures the entries that have the criterion against the best of them.
 func scores(data *rank.Data, entries []Entry, criterion string) []Score {
 	value := func(e Entry) float64 { return Value(e.Fit, criterion).Float() }
-	entries = filter(entries, func(e Entry) bool { return Value(e.Fit, criterion).Exists() })
+	entries = xslices.Filter(entries, func(e Entry) bool { return Value(e.Fit, criterion).Exists() })
 	if len(entries) == 0 {
 		return nil
 	}
@@ -130,10 +127,10 @@ func rankingNotes(entries []Entry, criterion string) []string {
 	if unranked != nil {
 		notes = append(notes, fmt.Sprintf("No %s, and so not ranked: %s.", strings.ToUpper(criterion), strings.Join(unranked, ", ")))
 	}
-	ranked := filter(entries, func(e Entry) bool { return Value(e.Fit, criterion).Exists() })
+	ranked := xslices.Filter(entries, func(e Entry) bool { return Value(e.Fit, criterion).Exists() })
 	if slices.Contains(Criteria(false), criterion) && slices.ContainsFunc(ranked, func(e Entry) bool { return e.Model != ranked[0].Model }) {
 		notes = append(notes, strings.ToUpper(criterion)+" counts continuous parameters and weights but no consensus ranking, which favours models that have one.")
-		if posteriors := filter(ranked, func(e Entry) bool { return e.Criteria.LOOIC.Exists() }); len(posteriors) > 1 {
+		if posteriors := xslices.Filter(ranked, func(e Entry) bool { return e.Criteria.LOOIC.Exists() }); len(posteriors) > 1 {
 			best := slices.MinFunc(posteriors, func(a, b Entry) int { return cmp.Compare(a.Criteria.LOOIC.Float(), b.Criteria.LOOIC.Float()) })
 			notes = append(notes, fmt.Sprintf("LOOIC has no such bias, but only posteriors have it. Among them it is lowest for %s.",
 				strings.Join(append([]string{best.Name}, Caveats(best.Fit)...), ", ")))
@@ -143,7 +140,7 @@ func rankingNotes(entries []Entry, criterion string) []string {
 }
 
 func compareConsensuses(items []string, entries []Entry) *Consensus {
-	entries = filter(entries, func(e Entry) bool { return e.Clusters == 1 && len(e.Components[0].Consensus) == len(items) })
+	entries = xslices.Filter(entries, func(e Entry) bool { return e.Clusters == 1 && len(e.Components[0].Consensus) == len(items) })
 	if len(entries) < 2 {
 		return nil
 	}
@@ -180,7 +177,7 @@ func ordering(names, items []string) rank.Ordering {
 }
 
 func compareClusterings(data *rank.Data, entries []Entry) *Agreement {
-	entries = filter(entries, func(e Entry) bool { return e.Labels != nil })
+	entries = xslices.Filter(entries, func(e Entry) bool { return e.Labels != nil })
 	if len(entries) < 2 {
 		return nil
 	}

@@ -4,14 +4,15 @@ import (
 	"slices"
 
 	"github.com/bayesrank/bayesrank/internal/assignment"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/models"
 )
 
 // pairEstimates sets each posterior beside each MLE of the same model and number of clusters.
 func pairEstimates(entries []Entry) ([]Pairing, error) {
 	var pairings []Pairing
-	for _, posterior := range filter(entries, func(e Entry) bool { return e.Sampling != nil }) {
-		optima := filter(entries, func(e Entry) bool {
+	for _, posterior := range xslices.Filter(entries, func(e Entry) bool { return e.Sampling != nil }) {
+		optima := xslices.Filter(entries, func(e Entry) bool {
 			return e.Sampling == nil && e.Label == posterior.Label && e.Clusters == posterior.Clusters
 		})
 		if len(optima) == 0 {

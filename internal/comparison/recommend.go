@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/bayesrank/bayesrank/internal/terminal"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/rank"
 )
 
@@ -27,7 +28,7 @@ func recommend(data *rank.Data, entries []Entry) []Recommendation {
 	var recommendations []Recommendation
 	for i, first := range entries {
 		inGroup := func(e Entry) bool { return e.Group == first.Group }
-		group := filter(entries, inGroup)
+		group := xslices.Filter(entries, inGroup)
 		if first.Group == "" || slices.IndexFunc(entries, inGroup) != i || len(group) < 2 {
 			continue
 		}

@@ -21,3 +21,14 @@ func Pick[T any](values []T, indexes []int) []T {
 	}
 	return picked
 }
+
+// Filter returns a new slice of the values to keep, or nil if there are none.
+func Filter[T any](values []T, keep func(T) bool) []T {
+	var kept []T
+	for _, value := range values {
+		if keep(value) {
+			kept = append(kept, value)
+		}
+	}
+	return kept
+}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/bayesrank/bayesrank/dataset/internal/cell"
 	"github.com/bayesrank/bayesrank/dataset/internal/table"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 )
 
 // A Splitter cuts an ordering that is written in one cell.
@@ -175,7 +176,7 @@ func (s *Sheet) unordered(columns []*Column) bool {
 
 // textQuestions finds orderings in one cell, and in columns whose headings name no places.
 func (s *Sheet) textQuestions(pool []*Column) (questions []*Question) {
-	pool = filter(pool, func(c *Column) bool { return !c.reserved() })
+	pool = xslices.Filter(pool, func(c *Column) bool { return !c.reserved() })
 	for _, c := range pool {
 		if q := s.oneCellQuestion(c); q != nil {
 			questions, pool = append(questions, q), Without(pool, q.Columns)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/bayesrank/bayesrank/dataset/internal/cell"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 )
 
 // A Form is how a question's answers are laid out.
@@ -83,12 +84,12 @@ func PerItemQuestion(columns []*Column) *Question {
 // Questions returns the candidates among the columns of pool, in the order of
 // the table. scores says that the numbers need not be ranks.
 func (s *Sheet) Questions(pool []*Column, scores bool) []*Question {
-	pool = filter(pool, func(c *Column) bool { return c.Role != DisplayOrder && !(c.Unnamed && c.Empty() && len(s.Header) > 0) })
+	pool = xslices.Filter(pool, func(c *Column) bool { return c.Role != DisplayOrder && !(c.Unnamed && c.Empty() && len(s.Header) > 0) })
 	questions := s.placeQuestions(pool)
 	for _, q := range questions {
 		pool = Without(pool, q.Columns)
 	}
-	questions = append(questions, s.textQuestions(filter(pool, (*Column).Textual))...)
+	questions = append(questions, s.textQuestions(xslices.Filter(pool, (*Column).Textual))...)
 	questions = append(questions, s.numberQuestions(pool, scores)...)
 	slices.SortStableFunc(questions, func(a, b *Question) int { return a.Columns[0].Index - b.Columns[0].Index })
 	return questions
@@ -122,20 +123,20 @@ func (s *Sheet) placeQuestions(pool []*Column) (questions []*Question) {
 
 // numberQuestions finds the rankings among the columns of numbers.
 func (s *Sheet) numberQuestions(all []*Column, scores bool) (questions []*Question) {
-	pool := filter(all, func(c *Column) bool { return !c.Textual() })
+	pool := xslices.Filter(all, func(c *Column) bool { return !c.Textual() })
 	found := func(columns []*Column, likely bool) {
 		q := PerItemQuestion(columns)
 		// Ticked boxes are all ones, and read as ranks only if there is nothing else.
 		q.Likely = likely && largest(columns) > 1
 		questions, pool = append(questions, q), Without(pool, columns)
 	}
-	whole := filter(pool, func(c *Column) bool { return !c.reserved() && !c.Empty() })
+	whole := xslices.Filter(pool, func(c *Column) bool { return !c.reserved() && !c.Empty() })
 	wholeFits := fitsOf(whole)
 	var grids [][]*Column
-	for _, members := range groups(filter(all, func(c *Column) bool { return !c.reserved() })) {
+	for _, members := range groups(xslices.Filter(all, func(c *Column) bool { return !c.reserved() })) {
 		marked := members[0].group.marked
 		// "Other (specify)" is text; an item with a mistyped cell is not all text.
-		members = filter(members, func(c *Column) bool { return !c.Textual() || c.numbers > 0 })
+		members = xslices.Filter(members, func(c *Column) bool { return !c.Textual() || c.numbers > 0 })
 		rest := Without(whole, members)
 		switch f := fitsOf(members); {
 		case len(members) < 2:
@@ -169,7 +170,7 @@ func (s *Sheet) numberQuestions(all []*Column, scores bool) (questions []*Questi
 // item that nobody ranked, or one whose only cells are mistyped.
 func (s *Sheet) withDoubtful(block, pool, all []*Column) []*Column {
 	free := func(c *Column) bool { return !c.reserved() && !c.group.marked && (!c.Unnamed || len(s.Header) == 0) }
-	others := filter(Without(all, block), func(c *Column) bool { return free(c) && (c.Textual() || slices.Contains(pool, c)) })
+	others := xslices.Filter(Without(all, block), func(c *Column) bool { return free(c) && (c.Textual() || slices.Contains(pool, c)) })
 	first, last := block[0].Index, block[len(block)-1].Index
 	partial := slices.ContainsFunc(block, func(c *Column) bool { return slices.Contains(c.ranks, 0) })
 	alone := !slices.ContainsFunc(others, func(c *Column) bool { return largest([]*Column{c}) > 0 || c.Textual() })
@@ -185,7 +186,7 @@ func (s *Sheet) withDoubtful(block, pool, all []*Column) []*Column {
 		}
 	}
 	rows := len(s.Sample)
-	return union(block, filter(others, func(c *Column) bool {
+	return union(block, xslices.Filter(others, func(c *Column) bool {
 		inside := c.Index >= first && c.Index <= last
 		if c.Textual() {
 			return c.Index >= first-1 && c.Index <= last+1 && completes(block, c) ||

@@ -3,6 +3,8 @@ package survey
 import (
 	"math"
 	"slices"
+
+	"github.com/bayesrank/bayesrank/internal/xslices"
 )
 
 // A Fit says how well a row of numbers reads as ranks.
@@ -98,7 +100,7 @@ func largest(columns []*Column) (most float64) {
 
 // inRange returns the columns in which at least half the numbers could be ranks.
 func inRange(columns []*Column) []*Column {
-	return filter(columns, func(c *Column) bool {
+	return xslices.Filter(columns, func(c *Column) bool {
 		balance := 0
 		for _, rank := range c.ranks {
 			if rank >= 1 && rank <= float64(len(columns)) {
@@ -146,9 +148,9 @@ func belongs(block, extra []*Column, lastCounts bool) bool {
 // strictBlock returns the columns of pool that hold a ranking with few or no ties, or nil.
 func strictBlock(pool []*Column) []*Column {
 	pool = inRange(pool)
-	block := filter(pool, func(c *Column) bool { return !c.reserved() })
+	block := xslices.Filter(pool, func(c *Column) bool { return !c.reserved() })
 	if f := fitsOf(block); len(block) > 1 && f.mostly(Strict) {
-		block = filter(block, func(c *Column) bool { return !spoils(c, f) })
+		block = xslices.Filter(block, func(c *Column) bool { return !spoils(c, f) })
 	} else if block = strictCore(pool); block == nil {
 		return nil
 	}
@@ -189,7 +191,7 @@ func strictCore(pool []*Column) []*Column {
 	}
 	core := bestRun(pool)
 	if !fitsOf(core).mostly(Strict) {
-		core = dropOne(filter(pool, func(c *Column) bool { return !c.reserved() }), Strict)
+		core = dropOne(xslices.Filter(pool, func(c *Column) bool { return !c.reserved() }), Strict)
 	}
 	// A column named like a count or an id, at either end, stays only if it is needed.
 	for len(core) > 1 && core[0].reserved() && !belongs(core[1:], core[:1], false) {
@@ -198,7 +200,7 @@ func strictCore(pool []*Column) []*Column {
 	for n := len(core); n > 1 && core[n-1].reserved() && !belongs(core[:n-1], core[n-1:], false); n-- {
 		core = core[:n-1]
 	}
-	core = filter(core, func(c *Column) bool { return !c.reserved() || !c.Empty() })
+	core = xslices.Filter(core, func(c *Column) bool { return !c.reserved() || !c.Empty() })
 	dropsFree := slices.ContainsFunc(Without(pool, core), func(c *Column) bool { return !c.reserved() && !c.Empty() })
 	if len(core) < 2 || dropsFree && fitsOf(core).atLeast(Strict) < enoughRows {
 		return nil
@@ -250,8 +252,8 @@ func dropOne(columns []*Column, least Fit) (best []*Column) {
 
 // grow adds to block the columns of pool that belong to it.
 func grow(block, pool []*Column) []*Column {
-	others := filter(Without(pool, block), func(c *Column) bool { return !c.Empty() })
-	if free := filter(others, func(c *Column) bool { return !c.reserved() }); len(free) > 1 && belongs(block, free, true) {
+	others := xslices.Filter(Without(pool, block), func(c *Column) bool { return !c.Empty() })
+	if free := xslices.Filter(others, func(c *Column) bool { return !c.reserved() }); len(free) > 1 && belongs(block, free, true) {
 		block, others = union(block, free), Without(others, free)
 	}
 	for _, c := range others[:min(len(others), searchedColumns)] {
@@ -264,7 +266,7 @@ func grow(block, pool []*Column) []*Column {
 
 // looseBlock returns the columns of pool that may hold ranks with many ties or holes, or scores.
 func looseBlock(pool []*Column, scores bool) []*Column {
-	free := filter(pool, func(c *Column) bool { return !c.reserved() })
+	free := xslices.Filter(pool, func(c *Column) bool { return !c.reserved() })
 	if scores || len(free) == 0 {
 		return free
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/bayesrank/bayesrank/dataset/internal/cell"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 )
 
 // A Role is what a heading suggests that a column is for. An item may have
@@ -108,7 +109,7 @@ func (c *Column) reserved() bool { return c.Role != Free && c.Role < Item }
 
 // WithRole returns the column among columns whose heading best fits role, or nil.
 func WithRole(columns []*Column, role Role) *Column {
-	candidates := filter(columns, func(c *Column) bool { return c.Role == role && !c.Empty() })
+	candidates := xslices.Filter(columns, func(c *Column) bool { return c.Role == role && !c.Empty() })
 	for _, word := range headings[role] {
 		for _, c := range candidates {
 			if cell.Word(c.Name) == word {

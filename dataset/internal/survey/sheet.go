@@ -12,6 +12,7 @@ import (
 	"github.com/bayesrank/bayesrank/dataset/internal/cell"
 	"github.com/bayesrank/bayesrank/dataset/internal/source"
 	"github.com/bayesrank/bayesrank/dataset/internal/table"
+	"github.com/bayesrank/bayesrank/internal/xslices"
 )
 
 // A Sheet is a table with its header understood.
@@ -187,7 +188,7 @@ func (s *Sheet) Find(name string) []*Column {
 		func(c *Column) bool { return c.Label != "" && cell.Fold(c.Label) == key },
 		func(c *Column) bool { return placeholder(c.Index) == key },
 	} {
-		if found := filter(s.Columns, matches); len(found) > 0 {
+		if found := xslices.Filter(s.Columns, matches); len(found) > 0 {
 			return found
 		}
 	}
@@ -205,23 +206,13 @@ func Names(columns []*Column) []string {
 	return names
 }
 
-func filter(columns []*Column, keep func(*Column) bool) []*Column {
-	var kept []*Column
-	for _, c := range columns {
-		if keep(c) {
-			kept = append(kept, c)
-		}
-	}
-	return kept
-}
-
 // Without returns the columns that are not among others.
 func Without(columns, others []*Column) []*Column {
 	drop := make(map[*Column]bool, len(others))
 	for _, c := range others {
 		drop[c] = true
 	}
-	return filter(columns, func(c *Column) bool { return !drop[c] })
+	return xslices.Filter(columns, func(c *Column) bool { return !drop[c] })
 }
 
 func union(a, b []*Column) []*Column {
