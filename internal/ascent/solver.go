@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -33,15 +32,6 @@ func Sampling(family models.Family) string {
 		return `method = "mcmc"`
 	}
 	return `mallows or plackett-luce with method = "mcmc"`
-}
-
-// List joins names for a message, and cuts a long list short.
-func List(names []string) string {
-	const most = 12
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
-	}
-	return strings.Join(names, ", ")
 }
 
 // A Solver climbs the likelihood of the data as observed, for any kind of data

@@ -13,6 +13,7 @@ import (
 
 	"github.com/bayesrank/bayesrank/internal/luce"
 	"github.com/bayesrank/bayesrank/internal/spelling"
+	"github.com/bayesrank/bayesrank/internal/wording"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/rank"
 )
@@ -130,7 +131,7 @@ func (r Rules) putBaselineFirst(c models.Coding) error {
 		case len(c.Levels) == 0:
 			return fmt.Errorf("covariate %q is numeric, and has no baseline unless you list it under categorical", c.Name)
 		case at < 0:
-			return fmt.Errorf("covariate %q has no level %q, only %s", c.Name, level, luce.ListNames(c.Levels))
+			return fmt.Errorf("covariate %q has no level %q, only %s", c.Name, level, wording.Names(c.Levels))
 		default:
 			copy(c.Levels[1:], c.Levels[:at])
 			c.Levels[0] = level
@@ -212,7 +213,7 @@ func Read(c models.Coding, texts []string, place func(i int) string) ([]Value, e
 			}
 		case len(c.Levels) > 0:
 			if values[i].Level, ok = levels[text]; !ok {
-				return nil, fmt.Errorf("covariate %q is %q for %s, but the data that were fitted had only %s", c.Name, text, place(i), luce.ListNames(c.Levels))
+				return nil, fmt.Errorf("covariate %q is %q for %s, but the data that were fitted had only %s", c.Name, text, place(i), wording.Names(c.Levels))
 			}
 		default:
 			x, ok := number(text)

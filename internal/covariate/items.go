@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/bayesrank/bayesrank/internal/luce"
 	"github.com/bayesrank/bayesrank/internal/smallcsv"
+	"github.com/bayesrank/bayesrank/internal/wording"
 	"github.com/bayesrank/bayesrank/rank"
 )
 
@@ -34,7 +34,7 @@ func ReadItems(r io.Reader, items []string) ([]rank.Covariate, error) {
 		rowOf[key] = row
 	}
 	if absent := slices.DeleteFunc(slices.Clone(items), func(item string) bool { return rowOf[strings.ToLower(item)] != nil }); len(absent) > 0 {
-		return nil, fmt.Errorf("there is no row for %s: the first column must name every item as the data do", luce.ListNames(absent))
+		return nil, fmt.Errorf("there is no row for %s: the first column must name every item as the data do", wording.Names(absent))
 	}
 
 	covariates := make([]rank.Covariate, len(heading)-1)

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/bayesrank/bayesrank/internal/wording"
 	"github.com/bayesrank/bayesrank/models"
 )
 
@@ -120,7 +121,7 @@ func (a *analysis) noteNeedlessClusters(fit *models.Fit) {
 		fit.Notes = append(fit.Notes, fmt.Sprintf("Empty, with less than one assessor on average: %s. The estimates there mostly repeat the prior, and fewer clusters would do.", numbered("cluster", empty)))
 	}
 	if len(twins) > 0 {
-		fit.Notes = append(fit.Notes, fmt.Sprintf("Some clusters may be duplicates: no parameter or consensus rank clearly tells %s. Fewer clusters may do.", listed(twins)))
+		fit.Notes = append(fit.Notes, fmt.Sprintf("Some clusters may be duplicates: no parameter or consensus rank clearly tells %s. Fewer clusters may do.", wording.And(twins)))
 	}
 }
 
@@ -133,12 +134,5 @@ func numbered(noun string, numbers []int) string {
 	if len(numbers) > 1 {
 		noun += "s"
 	}
-	return noun + " " + listed(words)
-}
-
-func listed(words []string) string {
-	if last := len(words) - 1; last > 0 {
-		return strings.Join(words[:last], ", ") + " and " + words[last]
-	}
-	return words[0]
+	return noun + " " + wording.And(words)
 }

@@ -11,10 +11,10 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/bayesrank/bayesrank/dataset"
-	"github.com/bayesrank/bayesrank/internal/luce"
 	"github.com/bayesrank/bayesrank/internal/results"
 	"github.com/bayesrank/bayesrank/internal/smallcsv"
 	"github.com/bayesrank/bayesrank/internal/spelling"
+	"github.com/bayesrank/bayesrank/internal/wording"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/rank"
 )
@@ -110,11 +110,11 @@ func ReadNew(folder *results.Folder, fit *models.Fit, source Source) (*NewData, 
 		byMention := report.Layout != dataset.Rankings && report.Layout != dataset.Transposed && len(report.Excluded) == len(foreign)
 		if all, reading, err := source.read(options); byMention && err == nil && len(all.Items) == len(items) {
 			data, found.Reading = all, reading
-			found.Notes = []string{fmt.Sprintf("No answer in the file mentions %s, so everyone counts as having left them unranked.", luce.ListNames(lacking))}
+			found.Notes = []string{fmt.Sprintf("No answer in the file mentions %s, so everyone counts as having left them unranked.", wording.Names(lacking))}
 		} else if report.Options.Unranked == dataset.Gaps {
-			return nil, fmt.Errorf("%s lacks %s, so its ranks cannot be true positions among the run's items; add empty columns for them, or use --unranked unseen", source.Name, luce.ListNames(lacking))
+			return nil, fmt.Errorf("%s lacks %s, so its ranks cannot be true positions among the run's items; add empty columns for them, or use --unranked unseen", source.Name, wording.Names(lacking))
 		} else {
-			found.Notes = []string{fmt.Sprintf("The file lacks %s. What it lacks counts as not on offer, and may rank anywhere; to count it as left unranked, add an empty column.", luce.ListNames(lacking))}
+			found.Notes = []string{fmt.Sprintf("The file lacks %s. What it lacks counts as not on offer, and may rank anywhere; to count it as left unranked, add an empty column.", wording.Names(lacking))}
 		}
 	}
 	if found.Data, err = renumber(data, items, needed); err != nil {
@@ -158,7 +158,7 @@ func unknownItems(file string, unknown, items []string) error {
 		described = append(described, fmt.Sprintf("and %d more", len(unknown)-shown))
 	}
 	return fmt.Errorf("%s has items that the run does not: %s; correct the names, or leave them out with --exclude. The run's items are %s",
-		file, strings.Join(described, ", "), luce.ListNames(items))
+		file, strings.Join(described, ", "), wording.Names(items))
 }
 
 // neededCovariates names the columns that a fit predicts from.

@@ -9,7 +9,7 @@ import (
 	"github.com/bayesrank/bayesrank/internal/catalog"
 	"github.com/bayesrank/bayesrank/internal/comparison"
 	"github.com/bayesrank/bayesrank/internal/settings"
-	"github.com/bayesrank/bayesrank/internal/spelling"
+	"github.com/bayesrank/bayesrank/internal/wording"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/models/bayes"
 	"github.com/bayesrank/bayesrank/models/mle"
@@ -53,7 +53,7 @@ func readFit(table, root *settings.Table) *Fit {
 		f.Method = table.Choice("method", catalog.MCMC, catalog.MLE)
 	}
 	if !slices.Contains(model.Methods, f.Method) {
-		table.Fail("method", "model %q has no method %q; use %s", f.Model, f.Method, spelling.OneOf(model.Methods))
+		table.Fail("method", "model %q has no method %q; use %s", f.Model, f.Method, wording.Or(model.Methods))
 		f.Method = model.Methods[0]
 	}
 	f.readKeys(model, root)

@@ -8,7 +8,7 @@ import (
 
 	"github.com/bayesrank/bayesrank/internal/catalog"
 	"github.com/bayesrank/bayesrank/internal/settings"
-	"github.com/bayesrank/bayesrank/internal/spelling"
+	"github.com/bayesrank/bayesrank/internal/wording"
 )
 
 // A use is a model and a method, with the full names of the keys that they take.
@@ -86,7 +86,7 @@ func (f *Fit) explain(fullName string) string {
 	case methods != nil:
 		return fmt.Sprintf("%s does not apply to method %q; remove it, or set method = %q", name, f.Method, methods[0])
 	case models != nil:
-		return fmt.Sprintf("%s does not apply to model %q; remove it, or use the model %s", name, f.Model, spelling.OneOf(slices.Compact(models)))
+		return fmt.Sprintf("%s does not apply to model %q; remove it, or use the model %s", name, f.Model, wording.Or(slices.Compact(models)))
 	}
 	return belongsElsewhere(fullName, slices.Concat(f.Table.Keys(), Keys()))
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/bayesrank/bayesrank/internal/spelling"
 	"github.com/bayesrank/bayesrank/internal/terminal"
+	"github.com/bayesrank/bayesrank/internal/wording"
 )
 
 // Auto is the value that leaves a choice to bayesrank.
@@ -60,7 +61,7 @@ func (t *Table) Bool(key string, fallback bool) bool {
 
 // Choice returns one of the choices, given in any letter case. The first is the default.
 func (t *Table) Choice(key string, choices ...string) string {
-	given := get(t, key, choices[0], "one of "+spelling.OneOf(choices)+", in quotes", as[string])
+	given := get(t, key, choices[0], "one of "+wording.Or(choices)+", in quotes", as[string])
 	value := strings.ToLower(strings.TrimSpace(given))
 	if !slices.Contains(choices, value) {
 		t.Fail(key, "%s cannot be %q; %s", key, terminal.Shorten(given, 40), spelling.Hint(value, choices))

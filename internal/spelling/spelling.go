@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/agnivade/levenshtein"
+
+	"github.com/bayesrank/bayesrank/internal/wording"
 )
 
 // Nearest returns the choice closest to word, or false if none is close.
@@ -33,15 +35,7 @@ func Hint(word string, choices []string) string {
 	if nearest, ok := Nearest(word, choices); ok {
 		return fmt.Sprintf("did you mean %q?", nearest)
 	}
-	return "use " + OneOf(choices)
-}
-
-// OneOf lists choices as "a, b or c".
-func OneOf(choices []string) string {
-	if last := len(choices) - 1; last > 0 {
-		return strings.Join(choices[:last], ", ") + " or " + choices[last]
-	}
-	return strings.Join(choices, "")
+	return "use " + wording.Or(choices)
 }
 
 var separators = strings.NewReplacer("-", "", "_", "", " ", "")

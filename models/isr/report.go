@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/bayesrank/bayesrank/internal/ascent"
+	"github.com/bayesrank/bayesrank/internal/wording"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/rank"
 )
@@ -57,7 +57,7 @@ func (p *problem) report(s *surface, restarts int, settled bool) *models.Fit {
 			}
 		}
 		if len(component.AtBoundary) > 0 {
-			fit.Notes = append(fit.Notes, fmt.Sprintf("cluster %d: at a bound, and so without a standard error: %s", at+1, ascent.List(component.AtBoundary)))
+			fit.Notes = append(fit.Notes, fmt.Sprintf("cluster %d: at a bound, and so without a standard error: %s", at+1, wording.Few(component.AtBoundary)))
 		}
 		if s.weights[k]*float64(p.data.Assessors()) < 0.5 {
 			fit.Warnings = append(fit.Warnings, fmt.Sprintf("cluster %d: it is all but empty: use fewer clusters", at+1))

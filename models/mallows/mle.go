@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/bayesrank/bayesrank/internal/ascent"
+	"github.com/bayesrank/bayesrank/internal/wording"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/random"
 	"github.com/bayesrank/bayesrank/rank"
@@ -148,7 +149,7 @@ func (s *solver) Inspect(_ []float64, p models.Point) (findings models.Findings)
 	if p.Values[0] >= s.maxAlpha()*(1-1e-12) {
 		findings.Missing = []string{"alpha", "theta"}
 		findings.Warnings = []string{fmt.Sprintf("the estimate of alpha is at infinity, since every answer agrees with the consensus %s; "+
-			"a prior keeps it finite: use method = \"mcmc\"", ascent.List(p.Consensus.Names(s.data.Items)))}
+			"a prior keeps it finite: use method = \"mcmc\"", wording.Few(p.Consensus.Names(s.data.Items)))}
 	}
 	return findings
 }

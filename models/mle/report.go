@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bayesrank/bayesrank/internal/ascent"
+	"github.com/bayesrank/bayesrank/internal/wording"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/rank"
 )
@@ -197,7 +197,7 @@ func (r *reporter) describeTies(c int) error {
 	} else if component.OptimalConsensuses > 1 {
 		count = fmt.Sprintf("%d consensus rankings fit equally well", component.OptimalConsensuses)
 	}
-	r.warn("%s%s; the ranks of %s are undetermined", r.where(c), count, ascent.List(items))
+	r.warn("%s%s; the ranks of %s are undetermined", r.where(c), count, wording.Few(items))
 	return nil
 }
 

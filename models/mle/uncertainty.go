@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/bayesrank/bayesrank/internal/ascent"
+	"github.com/bayesrank/bayesrank/internal/wording"
 	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/models"
 )
@@ -268,12 +269,12 @@ func (r *reporter) removeMissing(c int, b *block) {
 	}
 	if len(component.Infinite) > 0 && len(r.findings[c].Warnings) == 0 {
 		r.warn("%sthe estimate of %s is at infinity, since no answer goes against it; a prior keeps estimates finite: use %s",
-			r.where(c), ascent.List(component.Infinite), ascent.Sampling(r.observed.family))
+			r.where(c), wording.Few(component.Infinite), ascent.Sampling(r.observed.family))
 	}
 	if len(undetermined) > 0 {
-		r.note("%sthe data say nothing about %s", r.where(c), ascent.List(undetermined))
+		r.note("%sthe data say nothing about %s", r.where(c), wording.Few(undetermined))
 	}
 	if len(component.AtBoundary) > 0 {
-		r.note("%sat a bound, and so without a standard error: %s", r.where(c), ascent.List(component.AtBoundary))
+		r.note("%sat a bound, and so without a standard error: %s", r.where(c), wording.Few(component.AtBoundary))
 	}
 }

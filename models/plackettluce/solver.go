@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/bayesrank/bayesrank/internal/luce"
+	"github.com/bayesrank/bayesrank/internal/wording"
 	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/random"
@@ -184,7 +185,7 @@ func (s *solver) Inspect(mass []float64, p models.Point) models.Findings {
 	}
 	if others := slices.DeleteFunc(vanished, func(item int) bool { return slices.Contains(known, item) }); len(others) > 0 {
 		findings.Warnings = append(findings.Warnings, fmt.Sprintf("the estimate is at infinity for %s: the likelihood rises as the worth goes to 0. %s",
-			luce.ListItems(s.names, others), suggestPrior))
+			wording.Items(s.names, others), suggestPrior))
 	}
 	return findings
 }

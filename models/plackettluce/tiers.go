@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bayesrank/bayesrank/internal/luce"
+	"github.com/bayesrank/bayesrank/internal/wording"
 	"github.com/bayesrank/bayesrank/rank"
 )
 
@@ -126,8 +127,8 @@ const suggestPrior = `A prior gives every item a finite estimate: use method = "
 
 func (t *tiers) warnings(names []string) []string {
 	var warnings []string
-	leaders := luce.ListItems(names, t.leaders())
-	switch beaten := luce.ListItems(names, t.beaten); {
+	leaders := wording.Items(names, t.leaders())
+	switch beaten := wording.Items(names, t.beaten); {
 	case len(t.beaten) == 0:
 	case len(t.leaders()) == 1:
 		warnings = append(warnings, fmt.Sprintf("the estimate is at infinity: no answer puts anything above %s, so the likelihood rises as its worth goes to 1 and that of %s to 0. %s",
@@ -141,7 +142,7 @@ func (t *tiers) warnings(names []string) []string {
 	}
 	if len(t.unrelated) > 0 {
 		warnings = append(warnings, fmt.Sprintf("the comparisons are disconnected: no chain of answers relates %s to %s. The worths shown are shares among the latter, and the place of the former in the consensus is arbitrary. %s",
-			luce.ListItems(names, t.unrelated), leaders, suggestPrior))
+			wording.Items(names, t.unrelated), leaders, suggestPrior))
 	}
 	return warnings
 }

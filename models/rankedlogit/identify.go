@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/bayesrank/bayesrank/internal/luce"
+	"github.com/bayesrank/bayesrank/internal/wording"
 )
 
 // checkIdentified refuses a model in which different coefficients give the same
@@ -50,7 +50,7 @@ func (s *sample) checkIdentified(mass []float64, concave bool) error {
 		return fmt.Errorf("the data say nothing about %s, because it never differs between items that an assessor compared: leave out that covariate or item, or merge the level with another", s.names[at])
 	default:
 		return fmt.Errorf("%s is collinear with %s among the items that assessors compared, so their effects cannot be told apart: leave out a covariate or merge levels. A covariate that differs only between items must be an item covariate",
-			s.names[at], luce.ListItems(s.names, others))
+			s.names[at], wording.Items(s.names, others))
 	}
 }
 
@@ -58,7 +58,7 @@ func collinear(kind, name string, others []string) error {
 	if len(others) == 0 {
 		return fmt.Errorf("%s %s is constant, so it can explain nothing: leave it out", kind, name)
 	}
-	return fmt.Errorf("%s %s is collinear with %s, so their effects cannot be told apart: leave one out", kind, name, luce.ListNames(others))
+	return fmt.Errorf("%s %s is collinear with %s, so their effects cannot be told apart: leave one out", kind, name, wording.Names(others))
 }
 
 // pick names the given columns, from number first up.

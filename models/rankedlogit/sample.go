@@ -11,6 +11,7 @@ import (
 
 	"github.com/bayesrank/bayesrank/internal/covariate"
 	"github.com/bayesrank/bayesrank/internal/luce"
+	"github.com/bayesrank/bayesrank/internal/wording"
 	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/rank"
 )
@@ -24,7 +25,7 @@ type sample struct {
 
 func (f *Family) newSample(data *rank.Data) (*sample, error) {
 	if !slices.Equal(data.Items, f.layout.items) {
-		return nil, fmt.Errorf("the model is for the items %s, and the data have others", luce.ListNames(f.layout.items))
+		return nil, fmt.Errorf("the model is for the items %s, and the data have others", wording.Names(f.layout.items))
 	}
 	entries, err := f.layout.rows(covariate.Observed(data))
 	if err != nil {

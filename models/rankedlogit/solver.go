@@ -13,6 +13,7 @@ import (
 
 	"github.com/bayesrank/bayesrank/internal/covariate"
 	"github.com/bayesrank/bayesrank/internal/luce"
+	"github.com/bayesrank/bayesrank/internal/wording"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/random"
 	"github.com/bayesrank/bayesrank/rank"
@@ -119,7 +120,7 @@ func (s *solver) Inspect(mass []float64, p models.Point) models.Findings {
 		}
 		findings.Warnings = []string{fmt.Sprintf("separation%s: the estimate is at infinity for %s, because no answer goes against it. "+
 			"That happens when a group always puts an item first or last, or never ranks it: merge rare levels, name a common one under baselines, or leave out the covariate or the item",
-			strings.TrimSuffix(" by "+luce.ListNames(concerned), " by "), luce.ListNames(findings.Missing))}
+			strings.TrimSuffix(" by "+wording.Names(concerned), " by "), wording.Names(findings.Missing))}
 	}
 	return findings
 }

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/bayesrank/bayesrank/internal/ascent"
+	"github.com/bayesrank/bayesrank/internal/wording"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/random"
 	"github.com/bayesrank/bayesrank/rank"
@@ -83,7 +83,7 @@ func (m *clusterMaker) Review(fit *models.Fit, _ *rank.Data) {
 		}
 		if len(vague) > 0 {
 			fit.Notes = append(fit.Notes, fmt.Sprintf("The data put no upper limit on %s in cluster %d: the answers are unanimous there, or say nothing. "+
-				"The size comes from the prior.", ascent.List(vague), c+1))
+				"The size comes from the prior.", wording.Few(vague), c+1))
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/bayesrank/bayesrank/internal/ascent"
 	"github.com/bayesrank/bayesrank/internal/pool"
+	"github.com/bayesrank/bayesrank/internal/wording"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/random"
 	"github.com/bayesrank/bayesrank/rank"
@@ -237,11 +238,11 @@ func (s *solver) Inspect(_ []float64, p models.Point) (findings models.Findings)
 		}
 	}
 	if len(tied) > 0 {
-		findings.Notes = []string{"the weights may not rise, which makes " + ascent.List(tied)}
+		findings.Notes = []string{"the weights may not rise, which makes " + wording.Few(tied)}
 	}
 	if len(certain) > 0 {
 		findings.Warnings = []string{fmt.Sprintf("the estimate of %s is at infinity, since the answers are unanimous there; "+
-			"a prior keeps it finite, as in phi-component or weighted-kendall with method = \"mcmc\"", ascent.List(certain))}
+			"a prior keeps it finite, as in phi-component or weighted-kendall with method = \"mcmc\"", wording.Few(certain))}
 	}
 	return findings
 }
