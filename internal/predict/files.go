@@ -12,6 +12,7 @@ import (
 
 	"github.com/bayesrank/bayesrank/internal/results"
 	"github.com/bayesrank/bayesrank/internal/store"
+	"github.com/bayesrank/bayesrank/internal/wording"
 )
 
 // A File is a table of predictions.
@@ -88,13 +89,6 @@ func short(x float64) string {
 	return strconv.FormatFloat(x, 'g', 6, 64)
 }
 
-func numbered(prefix string, count int) (names []string) {
-	for i := range count {
-		names = append(names, prefix+strconv.Itoa(i+1))
-	}
-	return names
-}
-
 // key returns the cells that start each of an assessor's rows.
 func (a Assessor) key(row []string) []string {
 	if a.Number == 0 {
@@ -119,7 +113,7 @@ func (r *Result) caveats(p *Prediction) string {
 
 func (r *Result) writeAssessors(w io.Writer) error {
 	clusters := len(r.Fit.Components)
-	header := slices.Concat([]string{"row", "id", "count", "cluster"}, numbered("probability_", clusters),
+	header := slices.Concat([]string{"row", "id", "count", "cluster"}, wording.Numbered("probability_", clusters),
 		[]string{"ordering", "method", "draws", "effective_draws", "effective_samples", "caveats"})
 	table := results.NewCSV(w, header...)
 	var row []string
@@ -159,7 +153,7 @@ func (r *Result) eachItem(table *results.CSV, assessors []Assessor, write func(a
 
 func (r *Result) writeRanks(w io.Writer, assessors []Assessor) error {
 	header := slices.Concat([]string{"row", "id", "item", "stated_rank", "mean_rank", "sd", "lower", "upper", "top_" + strconv.Itoa(r.Top), "mcse"},
-		numbered("rank_", len(r.Folder.Data.Items)), []string{"caveats"})
+		wording.Numbered("rank_", len(r.Folder.Data.Items)), []string{"caveats"})
 	return r.eachItem(results.NewCSV(w, header...), assessors, func(a Assessor, item int, row []string) []string {
 		s, stated := a.Summarize(item, r.Top, r.Level), ""
 		if given := statedRank(a.Answer, item); given > 0 {

@@ -147,11 +147,3 @@ func estimateCells(e models.Estimate) (value, sd, interval string) {
 }
 
 func first[T any](values []T, most int) []T { return values[:min(most, len(values))] }
-
-func numbered(prefix string, count int) []string {
-	names := make([]string, count)
-	for i := range names {
-		names[i] = fmt.Sprint(prefix, i+1)
-	}
-	return names
-}

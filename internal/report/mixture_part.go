@@ -9,6 +9,7 @@ import (
 
 	"github.com/bayesrank/bayesrank/internal/plot"
 	"github.com/bayesrank/bayesrank/internal/terminal"
+	"github.com/bayesrank/bayesrank/internal/wording"
 	"github.com/bayesrank/bayesrank/models"
 )
 
@@ -82,7 +83,7 @@ func (w *writer) profilePlot(fit *models.Fit) Plot {
 	orderings := each(fit.Components, func(c models.Component) []string { return c.Consensus })
 	return Plot{
 		Name: "profiles", Title: "Cluster profiles", Caption: "The rank of each item in each cluster's consensus. Items are in order of their mean rank in the data." + rest,
-		Figure: w.orderingsMap(order, numbered("", fit.Clusters), "Cluster, largest first", orderings),
+		Figure: w.orderingsMap(order, wording.Numbered("", fit.Clusters), "Cluster, largest first", orderings),
 	}
 }
 
@@ -91,7 +92,7 @@ func (w *writer) weightPlot(fit *models.Fit) Plot {
 		return each(components, func(c *models.Component) models.Estimate { return c.Weight })
 	})
 	return Plot{Name: "weights", Title: "Cluster sizes", Caption: intervalCaption(fit), Figure: plot.Intervals{
-		Rows: numbered("Cluster ", fit.Clusters), Series: series, X: plot.Axis{Label: "Share of assessors", Percent: true, Include: []float64{0}},
+		Rows: wording.Numbered("Cluster ", fit.Clusters), Series: series, X: plot.Axis{Label: "Share of assessors", Percent: true, Include: []float64{0}},
 	}.Draw()}
 }
 
@@ -109,7 +110,7 @@ func (w *writer) membershipPlot(fit *models.Fit, membership [][]float64) Plot {
 		Name: "memberships", Title: "Memberships",
 		Caption: fmt.Sprintf("Assessors by their most probable cluster, and how probable it is. For %s of them it is 90%% or more.", percent(floats.Sum(series[0].Values)/float64(w.summary.Assessors))),
 		Figure: plot.Bars{
-			Rows: numbered("Cluster ", fit.Clusters), Series: series, Ordered: true, X: plot.Axis{Label: "Assessors", Whole: true},
+			Rows: wording.Numbered("Cluster ", fit.Clusters), Series: series, Ordered: true, X: plot.Axis{Label: "Assessors", Whole: true},
 			Format: func(count float64) string { return fixed(count, 0) },
 		}.Draw(),
 	}

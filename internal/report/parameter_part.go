@@ -12,6 +12,7 @@ import (
 	"github.com/bayesrank/bayesrank/internal/plot"
 	"github.com/bayesrank/bayesrank/internal/results"
 	"github.com/bayesrank/bayesrank/internal/terminal"
+	"github.com/bayesrank/bayesrank/internal/wording"
 	"github.com/bayesrank/bayesrank/internal/xslices"
 	"github.com/bayesrank/bayesrank/models"
 )
@@ -118,7 +119,7 @@ func (w *writer) scalarPlot(fit *models.Fit, g parameterGroup) Plot {
 	})
 	rows := []string{g.stem}
 	if fit.Clusters > 1 {
-		rows = numbered("Cluster ", fit.Clusters)
+		rows = wording.Numbered("Cluster ", fit.Clusters)
 	}
 	return Plot{Caption: intervalCaption(fit), Figure: plot.Intervals{Rows: rows, Series: series, X: estimateAxis(g.stem, series[0].Intervals)}.Draw()}
 }
@@ -166,7 +167,7 @@ func (w *writer) vectorPlot(fit *models.Fit, g parameterGroup) Plot {
 func (w *writer) vectorMap(fit *models.Fit, g parameterGroup) Plot {
 	shown, rest := w.entries(g, w.summary.Order().Names(w.data.Items))
 	heat := plot.HeatMap{
-		Rows: g.rowNames(shown), Columns: numbered("", fit.Clusters), XLabel: "Cluster, largest first", Key: g.stem,
+		Rows: g.rowNames(shown), Columns: wording.Numbered("", fit.Clusters), XLabel: "Cluster, largest first", Key: g.stem,
 		Format: func(x float64) string { return fixed(x, 2) },
 	}
 	for _, i := range shown {

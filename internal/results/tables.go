@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/bayesrank/bayesrank/internal/comparison"
+	"github.com/bayesrank/bayesrank/internal/wording"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/rank"
 )
@@ -100,14 +101,6 @@ func (t tables) consensus(w io.Writer) error {
 	return table.Close()
 }
 
-func numbered(prefix string, count int) []string {
-	names := make([]string, count)
-	for i := range names {
-		names[i] = prefix + strconv.Itoa(i+1)
-	}
-	return names
-}
-
 // probabilities formats chances to more digits than sampling can give them.
 func probabilities(row []string, chances []float64) []string {
 	for _, chance := range chances {
@@ -117,7 +110,7 @@ func probabilities(row []string, chances []float64) []string {
 }
 
 func (t tables) rankProbabilities(w io.Writer) error {
-	table := NewCSV(w, append([]string{"cluster", "item"}, numbered("rank_", len(t.data.Items))...)...)
+	table := NewCSV(w, append([]string{"cluster", "item"}, wording.Numbered("rank_", len(t.data.Items))...)...)
 	for k, c := range t.fit.Components {
 		for item, chances := range c.RankProbabilities {
 			table.Row(probabilities([]string{strconv.Itoa(k + 1), t.data.Items[item]}, chances)...)
@@ -127,7 +120,7 @@ func (t tables) rankProbabilities(w io.Writer) error {
 }
 
 func (t tables) memberships(w io.Writer) error {
-	table := NewCSV(w, append([]string{"row", "id", "count", "cluster"}, numbered("probability_", t.fit.Clusters)...)...)
+	table := NewCSV(w, append([]string{"row", "id", "count", "cluster"}, wording.Numbered("probability_", t.fit.Clusters)...)...)
 	var row []string
 	for i, r := range t.data.Rows {
 		chances := t.fit.Membership[r.Observation]

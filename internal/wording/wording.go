@@ -3,6 +3,7 @@ package wording
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/bayesrank/bayesrank/internal/xslices"
@@ -42,3 +43,12 @@ func Names(names []string) string {
 
 // Items is [Names] for some of the named items.
 func Items(names []string, items []int) string { return Names(xslices.Pick(names, items)) }
+
+// Numbered returns the prefix followed by each number from 1 to count.
+func Numbered(prefix string, count int) []string {
+	names := make([]string, count)
+	for i := range names {
+		names[i] = prefix + strconv.Itoa(i+1)
+	}
+	return names
+}
