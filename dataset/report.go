@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/bayesrank/bayesrank/dataset/internal/cell"
+	"github.com/bayesrank/bayesrank/internal/terminal"
 )
 
 // A Report says how a file was read. Its JSON form holds no path or file name.
@@ -101,7 +102,7 @@ func (r *Report) Lines() []string {
 		for _, row := range r.Skipped[shownSkips:] {
 			rest.add(row.Line)
 		}
-		add("Skipped", fmt.Sprintf("%s (%s)", plural(rest.count, "more bad row"), rest))
+		add("Skipped", fmt.Sprintf("%s (%s)", terminal.Count(rest.count, "more bad row"), rest))
 	}
 	for _, note := range r.Notes {
 		add("Note", note)
@@ -144,16 +145,16 @@ func (r *Report) describeFormat() string {
 }
 
 func (r *Report) describeAnswers() string {
-	text := plural(r.Assessors, "assessor")
+	text := terminal.Count(r.Assessors, "assessor")
 	if r.Rows != r.Assessors {
-		text += " in " + plural(r.Rows, "row")
+		text += " in " + terminal.Count(r.Rows, "row")
 	}
 	if len(r.Kinds) == 1 {
 		return text + ", all " + r.Kinds[0].Kind
 	}
 	kinds := make([]string, len(r.Kinds))
 	for i, k := range r.Kinds {
-		kinds[i] = grouped(k.Assessors) + " " + k.Kind
+		kinds[i] = terminal.Integer(k.Assessors) + " " + k.Kind
 	}
 	return text + ": " + strings.Join(kinds, ", ")
 }
@@ -169,21 +170,6 @@ func (r *Report) describeRoles() string {
 		roles = append(roles, "covariates "+cell.Names(r.Covariates))
 	}
 	return strings.Join(roles, "; ")
-}
-
-func plural(count int, noun string) string {
-	if count != 1 {
-		noun += "s"
-	}
-	return grouped(count) + " " + noun
-}
-
-// grouped writes a count with commas between the thousands.
-func grouped(count int) string {
-	if count < 1000 {
-		return strconv.Itoa(count)
-	}
-	return fmt.Sprintf("%s,%03d", grouped(count/1000), count%1000)
 }
 
 // A lineSet counts lines and remembers the first few.
