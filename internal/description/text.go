@@ -178,13 +178,6 @@ func (p printer) agreement() {
 	}
 }
 
-func pValue(p float64) string {
-	if p < 0.001 {
-		return "<0.001"
-	}
-	return terminal.Fixed(p, 3)
-}
-
 func (p printer) tests(tests []describe.Test) {
 	permuted := slices.ContainsFunc(tests, func(t describe.Test) bool { return t.Permutations > 0 })
 	header := []string{"Test of", "Chi-squared", "df", "p"}
@@ -194,7 +187,7 @@ func (p printer) tests(tests []describe.Test) {
 	table := terminal.NewTable(header...)
 	for _, t := range tests {
 		if t.Done() {
-			table.Row([]string{t.Name, terminal.Fixed(t.Statistic, 2), terminal.Integer(t.DF), pValue(t.PValue), pValue(t.NaivePValue)}[:len(header)]...)
+			table.Row([]string{t.Name, terminal.Fixed(t.Statistic, 2), terminal.Integer(t.DF), terminal.PValue(t.PValue), terminal.PValue(t.NaivePValue)}[:len(header)]...)
 		}
 	}
 	table.Write(p.w)
@@ -210,7 +203,7 @@ func (p printer) groups() {
 	for _, g := range c.Groups {
 		columns = append(columns, decimals(fmt.Sprintf("%s (%s)", terminal.Shorten(g.Name, 20), terminal.Integer(g.Assessors)), g.MeanRank))
 	}
-	p.table(append(columns, column{"Holm p", func(item int) string { return pValue(c.Items[item].PValue) }})...)
+	p.table(append(columns, column{"Holm p", func(item int) string { return terminal.PValue(c.Items[item].PValue) }})...)
 	text := "Group sizes are in brackets. The p-values compare the groups on one item, allowing for the number of items."
 	if at := slices.IndexFunc(c.Items, func(t describe.Test) bool { return t.Done() && t.Note != "" }); at >= 0 {
 		text += " For each, " + c.Items[at].Note + "."

@@ -242,7 +242,7 @@ func writeParameters(w io.Writer, fit *models.Fit, parameters models.Parameters)
 	}
 	table := terminal.NewTable(header...)
 	for _, p := range parameters[:shown(len(parameters))] {
-		table.Row(p.Name, estimated(fit.Components[0], p.Name, p.Estimate), interval(p.Estimate), pValue(p.PValue))
+		table.Row(p.Name, estimated(fit.Components[0], p.Name, p.Estimate), interval(p.Estimate), terminal.PValue(p.PValue.Float()))
 	}
 	writeTable(w, table)
 	sayRest(w, len(parameters), fit.Name, "summary.csv")
@@ -271,10 +271,10 @@ func writeGoodness(w io.Writer, fit *models.Fit) {
 		say(w, "It maximises the %s objective (%s), which is not on the scale of other fits.", o.Name, terminal.Fixed(o.Value.Float(), 1))
 	}
 	if p := fit.Pearson; p != nil && p.PValue.Exists() {
-		say(w, "Test of fit to the counts of answers: chi-squared %s on %d df, p-value %s.", terminal.Fixed(p.SumOfSquares.Float(), 1), p.DF, pValue(p.PValue))
+		say(w, "Test of fit to the counts of answers: chi-squared %s on %d df, p-value %s.", terminal.Fixed(p.SumOfSquares.Float(), 1), p.DF, terminal.PValue(p.PValue.Float()))
 	}
 	for _, test := range fit.Tests {
-		say(w, "Test, %s: chi-squared %s on %d df, p-value %s.", test.Name, terminal.Fixed(test.Statistic.Float(), 1), test.DF, pValue(test.PValue))
+		say(w, "Test, %s: chi-squared %s on %d df, p-value %s.", test.Name, terminal.Fixed(test.Statistic.Float(), 1), test.DF, terminal.PValue(test.PValue.Float()))
 	}
 	var missed []string
 	for _, check := range fit.PredictiveChecks {

@@ -98,13 +98,6 @@ func interval(e models.Estimate) string {
 	return terminal.Absent
 }
 
-func pValue(p models.Number) string {
-	if p.Float() < 0.001 {
-		return "<0.001"
-	}
-	return terminal.Fixed(p.Float(), 3)
-}
-
 // flagged returns a fit's name with a mark if it has caveats, for places with no
 // room for them. [legend] explains the marks.
 func flagged(fit *models.Fit) string {

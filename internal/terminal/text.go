@@ -129,6 +129,14 @@ func Percent(share float64) string {
 	return Fixed(100*share, 0) + "%"
 }
 
+// PValue formats a p-value to three decimals. NaN gives [Absent].
+func PValue(p float64) string {
+	if p < 0.001 {
+		return "<0.001"
+	}
+	return Fixed(p, 3)
+}
+
 // Integer formats n with commas between thousands.
 func Integer(n int) string {
 	text := strconv.Itoa(n)
