@@ -7,6 +7,8 @@
 package models
 
 import (
+	"slices"
+
 	"github.com/bayesrank/bayesrank/random"
 	"github.com/bayesrank/bayesrank/rank"
 )
@@ -39,6 +41,11 @@ type Point struct {
 	Consensus rank.Ordering
 	// Values follows Family.ParameterNames.
 	Values []float64
+}
+
+// Clone returns a copy of p that shares no memory with it.
+func (p Point) Clone() Point {
+	return Point{Consensus: slices.Clone(p.Consensus), Values: slices.Clone(p.Values)}
 }
 
 // A Distribution gives each complete ranking a probability. It never changes,

@@ -26,7 +26,7 @@ func (toy) DerivedNames([]string) []string      { return []string{"twice"} }
 func (toy) Derive(p models.Point, to []float64) { to[0] = 2 * p.Values[0] }
 
 func (toy) Distribution(p models.Point) (models.Distribution, error) {
-	d := &toyDistribution{point: models.Point{Consensus: slices.Clone(p.Consensus), Values: slices.Clone(p.Values)}, centre: p.Consensus.Ranking()}
+	d := &toyDistribution{point: p.Clone(), centre: p.Consensus.Ranking()}
 	for j := range p.Consensus {
 		d.logZ += math.Log(math.Expm1(-p.Values[0]*float64(j+1)) / math.Expm1(-p.Values[0]))
 	}

@@ -109,7 +109,7 @@ func (n *nursery) sow(m *mixture) newcomer {
 	for range 3 {
 		n.cluster.Step(n.rng, true)
 	}
-	return newcomer{point: clonePoint(n.cluster.Point()), weight: m.weights[k] / 4}
+	return newcomer{point: n.cluster.Point().Clone(), weight: m.weights[k] / 4}
 }
 
 // tend draws the newcomer's members and parameters in turn.
@@ -130,7 +130,7 @@ func (n *nursery) tend(c *newcomer, steps int) {
 	for i := range n.rest {
 		n.rest[i] = 1
 	}
-	c.point, c.gain = clonePoint(n.cluster.Point()), vector.SumLogs(n.count, n.odds, n.rest)+assessors*math.Log1p(-c.weight)
+	c.point, c.gain = n.cluster.Point().Clone(), vector.SumLogs(n.count, n.odds, n.rest)+assessors*math.Log1p(-c.weight)
 }
 
 // compare sets the odds that each observation belongs to the newcomer.

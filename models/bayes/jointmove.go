@@ -19,7 +19,7 @@ type jointMove struct {
 const maxJointMoves = 32
 
 func newJointMove(im *imputation, name string) jointMove {
-	return jointMove{imputation: im, point: clonePoint(im.mixture.clusters[0].Point()), count: sampler.Acceptance{Name: name}}
+	return jointMove{imputation: im, point: im.mixture.clusters[0].Point().Clone(), count: sampler.Acceptance{Name: name}}
 }
 
 // repeat tries a move several times on each cluster. A try leaves point equal to

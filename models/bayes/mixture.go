@@ -136,13 +136,9 @@ type position struct {
 func (m *mixture) position() position {
 	p := position{weights: slices.Clone(m.weights), logLikelihood: m.logLikelihood()}
 	for _, cluster := range m.clusters {
-		p.points = append(p.points, clonePoint(cluster.Point()))
+		p.points = append(p.points, cluster.Point().Clone())
 	}
 	return p
-}
-
-func clonePoint(p models.Point) models.Point {
-	return models.Point{Consensus: slices.Clone(p.Consensus), Values: slices.Clone(p.Values)}
 }
 
 // moveTo sets the parameters, and draws latent variables that suit them.

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
-	"slices"
 	"sync"
 
 	"github.com/bayesrank/bayesrank/internal/mallowsdraw"
@@ -23,7 +22,7 @@ func (f *Family) Distribution(p models.Point) (models.Distribution, error) {
 	}
 	theta := f.theta(p.Values[0])
 	d := &distribution{
-		family: f, point: models.Point{Consensus: slices.Clone(p.Consensus), Values: slices.Clone(p.Values)},
+		family: f, point: p.Clone(),
 		centre: p.Consensus.Ranking(), theta: theta, logZ: f.logZ.LogZ(theta),
 	}
 	switch distance := f.distance.(type) {

@@ -114,7 +114,7 @@ func (f *Family) Distribution(p models.Point) (models.Distribution, error) {
 	}
 	z := f.normalizers.Get().(*normalizer)
 	defer f.normalizers.Put(z)
-	p = models.Point{Consensus: slices.Clone(p.Consensus), Values: slices.Clone(p.Values)}
+	p = p.Clone()
 	return newDistribution(f, p, z.logZ(p.Values)), nil
 }
 
