@@ -25,15 +25,6 @@ func near[T any](t *testing.T, what string, got, want T, tolerance float64) {
 	}
 }
 
-func readShared(t *testing.T, name string) *rank.Data {
-	t.Helper()
-	data, _, err := dataset.Read(testkit.SharedPath(t, "data", name), dataset.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return data
-}
-
 // The figures come from destat and mdpref of the R package pmr, and from R's
 // friedman.test and cor.
 var peerFigures = map[string]struct {
@@ -73,7 +64,7 @@ var peerFigures = map[string]struct {
 func TestFiguresAgreeWithPmr(t *testing.T) {
 	for name, want := range peerFigures {
 		t.Run(name, func(t *testing.T) {
-			data := readShared(t, name)
+			data := testkit.SharedData(t, name, dataset.Options{})
 			s := testkit.Must(Summarize(data))
 			near(t, "mean ranks", s.MeanRank, want.meanRank, 1e-8)
 			near(t, "pairs", s.Pairs, want.pairs, 0)

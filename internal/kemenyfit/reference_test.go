@@ -12,10 +12,7 @@ import (
 
 func summarizeFile(t *testing.T, name, unranked string, options consensus.Options, ties bool) *Summary {
 	t.Helper()
-	data, _, err := dataset.Read(testkit.SharedPath(t, "data", name), dataset.Options{Unranked: unranked})
-	if err != nil {
-		t.Fatal(err)
-	}
+	data := testkit.SharedData(t, name, dataset.Options{Unranked: unranked})
 	return testkit.Must(Summarize(t.Context(), data, options, ties))
 }
 

@@ -17,10 +17,7 @@ import (
 // is 5261.1, which a random-walk Metropolis sampler written in NumPy gives only
 // with the weights held equal (5261.2). The moments here are from that sampler.
 func TestCriteriaOfTheCarData(t *testing.T) {
-	data, _, err := dataset.Read(testkit.SharedPath(t, "data", "car_config.csv"), dataset.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
+	data := testkit.SharedData(t, "car_config.csv", dataset.Options{})
 	family := testkit.Must(plackettluce.New(len(data.Items), plackettluce.Options{}))
 	for i, want := range []struct{ maximum, mean, pV, effectiveDraws float64 }{
 		{-2639.182, 5283.38, 4.95, 4000},

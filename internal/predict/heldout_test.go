@@ -18,10 +18,7 @@ import (
 // items, of those who were fitted.
 func TestMixtureBeatsMeanRankOnSushi(t *testing.T) {
 	const shown, fitted, heldOut = 3, 2000, 1000
-	data, _, err := dataset.Read(testkit.SharedPath(t, "data", "sushi.csv"), dataset.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
+	data := testkit.SharedData(t, "sushi.csv", dataset.Options{})
 	n, builder := len(data.Items), rank.NewBuilder(data.Items)
 	orderingOf := func(row int) rank.Ordering { return data.Observations[data.Rows[row].Observation].Listed() }
 	for row := range fitted {

@@ -6,6 +6,9 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+
+	"github.com/bayesrank/bayesrank/dataset"
+	"github.com/bayesrank/bayesrank/rank"
 )
 
 // SharedPath returns the path of a file in the folder named by BAYESRANK_SHARED,
@@ -31,4 +34,14 @@ func Reference[T any](t testing.TB, name string) T {
 		t.Fatalf("%s: %v", name, err)
 	}
 	return answers
+}
+
+// SharedData reads a file of real data, or skips the test as [SharedPath] does.
+func SharedData(t testing.TB, name string, options dataset.Options) *rank.Data {
+	t.Helper()
+	data, _, err := dataset.Read(SharedPath(t, "data", name), options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
 }

@@ -13,14 +13,6 @@ import (
 	"github.com/bayesrank/bayesrank/rank"
 )
 
-func sharedData(t *testing.T, name string, options dataset.Options) *rank.Data {
-	data, _, err := dataset.Read(testkit.SharedPath(t, "data", name), options)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return data
-}
-
 func TestReferencePosteriors(t *testing.T) {
 	type answer struct {
 		Data, Distance    string
@@ -31,7 +23,7 @@ func TestReferencePosteriors(t *testing.T) {
 	}
 	for _, want := range testkit.Reference[[]answer](t, "mallows_posterior.json") {
 		t.Run(want.Data+"/"+want.Distance, func(t *testing.T) {
-			data := sharedData(t, want.Data, dataset.Options{Items: want.Items, Unranked: dataset.Below})
+			data := testkit.SharedData(t, want.Data, dataset.Options{Items: want.Items, Unranked: dataset.Below})
 			family := testkit.Must(mallows.New(t.Context(), len(want.Items), mallows.Options{Distance: testkit.Must(rank.ParseDistance(want.Distance))}))
 			exact := &moments{mass: 1, first: []float64{want.AlphaMean}, second: []float64{want.AlphaMean*want.AlphaMean + want.AlphaSD*want.AlphaSD}}
 			for _, row := range want.RankProbabilities {
@@ -54,7 +46,7 @@ func TestReferencePosteriors(t *testing.T) {
 // The figures are from 400,000 iterations of BayesMallows 2.2.7; its mean ranks
 // are good to about 0.15, and its alpha is given to two decimals.
 func TestBeachPairsAgreeWithBayesMallows(t *testing.T) {
-	data := sharedData(t, "beach_pairs.csv", dataset.Options{})
+	data := testkit.SharedData(t, "beach_pairs.csv", dataset.Options{})
 	d := run(t, testkit.Must(mallows.New(t.Context(), 15, mallows.Options{})), data, bayes.Settings{Draws: 3000})
 	if alpha := diagnostics.Summarize([][]float64{d.Parameters}); math.Abs(alpha.Mean-4.83) > 4*alpha.MCSE+0.005 || math.Abs(alpha.SD-0.28) > 4*alpha.MCSE+0.005 {
 		t.Errorf("alpha is %.3f ± %.3f, want 4.83 ± 0.28", alpha.Mean, alpha.SD)
@@ -75,7 +67,7 @@ func ranksOf(d *models.Draws, item int) []float64 {
 }
 
 func TestTheTailOfATopFiveConsensusMixes(t *testing.T) {
-	data := sharedData(t, "jobs_top5.csv", dataset.Options{})
+	data := testkit.SharedData(t, "jobs_top5.csv", dataset.Options{})
 	family := testkit.Must(mallows.New(t.Context(), 17, mallows.Options{}))
 	var chains []*models.Draws
 	for seed := range uint64(4) {

@@ -175,10 +175,7 @@ func TestSeveralQuestions(t *testing.T) {
 }
 
 func TestAPAReachesQianAndYu(t *testing.T) {
-	data, _, err := dataset.Read(testkit.SharedPath(t, "data", "apa_complete.csv"), dataset.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
+	data := testkit.SharedData(t, "apa_complete.csv", dataset.Options{})
 	fit := testkit.Must(Fit(t.Context(), data, Settings{Settings: mle.Settings{Clusters: 4, Restarts: 4, Seed: 1}}))
 	if t.Logf("log-likelihood %.3f, BIC %.2f", fit.LogLikelihood.Float(), fit.Criteria.BIC.Float()); fit.Criteria.BIC.Float() > 54335.8 {
 		t.Error("Table 3 has a BIC of 54335.8")

@@ -28,15 +28,6 @@ func fitMLE(t *testing.T, data *rank.Data, shape float64, clusters int) *models.
 	return fit
 }
 
-func read(t *testing.T, file, unranked string) *rank.Data {
-	t.Helper()
-	data, _, err := dataset.Read(testkit.SharedPath(t, "data", file), dataset.Options{Unranked: unranked})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return data
-}
-
 func TestMaximumMatchesADirectSearch(t *testing.T) {
 	const n = 4
 	rng := random.New(5)
@@ -84,7 +75,7 @@ func TestReferenceMaxima(t *testing.T) {
 		Worth          map[string]float64
 	}](t, "plackett_luce_mle.json") {
 		// NASCAR keeps its always-last drivers here: the others must be as without them.
-		data := read(t, want.Data, want.Unranked)
+		data := testkit.SharedData(t, want.Data, dataset.Options{Unranked: want.Unranked})
 		fit := fitMLE(t, data, 1, 1)
 		if !*fit.Exact || math.Abs(fit.LogLikelihood.Float()-want.LogLikelihood) > 1e-4 {
 			t.Errorf("%s: log-likelihood %v, exact %v; want %v", want.Data, fit.LogLikelihood.Float(), *fit.Exact, want.LogLikelihood)
@@ -105,7 +96,7 @@ func TestReferenceMaxima(t *testing.T) {
 
 // The values are PLMIX's best of 20 starts.
 func TestMixturesReachKnownMaxima(t *testing.T) {
-	data := read(t, "car_config.csv", "below")
+	data := testkit.SharedData(t, "car_config.csv", dataset.Options{Unranked: "below"})
 	for clusters, want := range map[int]float64{2: -2622.942, 3: -2615.545} {
 		if got := fitMLE(t, data, 1, clusters).LogLikelihood.Float(); got < want-0.001 {
 			t.Errorf("%d clusters reach %v, want %v", clusters, got, want)

@@ -265,10 +265,7 @@ var cox = struct {
 }}
 
 func TestAgreesWithStratifiedCoxRegression(t *testing.T) {
-	data, _, err := dataset.Read(testkit.SharedPath(t, "data", "reading_genres.csv"), dataset.Options{Covariates: []string{"Gender", "Age"}})
-	if err != nil {
-		t.Fatal(err)
-	}
+	data := testkit.SharedData(t, "reading_genres.csv", dataset.Options{Covariates: []string{"Gender", "Age"}})
 	ages := data.Covariates[slices.IndexFunc(data.Covariates, func(c rank.Covariate) bool { return c.Name == "Age" })].Values
 	data = data.Select(slices.DeleteFunc(rank.Identity(len(ages)), func(i int) bool { return ages[i] == "" }))
 	f := fit(t, data, rankedlogit.Options{Covariates: []string{"Gender", "Age"}}, 1)

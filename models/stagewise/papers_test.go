@@ -76,14 +76,6 @@ func TestFlignerAndVerducciTables2And3(t *testing.T) {
 	}
 }
 
-func read(t *testing.T, name string) *rank.Data {
-	data, _, err := dataset.Read(testkit.SharedPath(t, "data", name), dataset.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return data
-}
-
 func TestEnumeratedReferenceFits(t *testing.T) {
 	builders := map[string]func(int) models.Maximizer{
 		"weighted-kendall":               weightedKendall,
@@ -97,7 +89,7 @@ func TestEnumeratedReferenceFits(t *testing.T) {
 		Parameters    []float64
 		Optima        int `json:"optimal_consensuses"`
 	}](t, "stagewise_mle.json") {
-		data, name := read(t, want.Data), want.Data+" "+want.Model
+		data, name := testkit.SharedData(t, want.Data, dataset.Options{}), want.Data+" "+want.Model
 		got := fit(t, builders[want.Model](len(data.Items)), data, mle.Settings{})
 		c := got.Components[0]
 		near(t, name, got.LogLikelihood.Float(), want.LogLikelihood, 1e-4)
@@ -113,7 +105,7 @@ func TestEnumeratedReferenceFits(t *testing.T) {
 
 // The best known values beat the local optima in Tables 3 to 6 of Qian and Yu (2019).
 func TestAPAMixturesReachTheBestKnownValues(t *testing.T) {
-	complete, all, family := read(t, "apa_complete.csv"), read(t, "apa_all.csv"), weightedKendall(5)
+	complete, all, family := testkit.SharedData(t, "apa_complete.csv", dataset.Options{}), testkit.SharedData(t, "apa_all.csv", dataset.Options{}), weightedKendall(5)
 	modes := func(f *models.Fit) string {
 		var names []string
 		for _, c := range f.Components {
@@ -144,7 +136,7 @@ func TestQianAndYuTable4(t *testing.T) {
 	fixed := []models.Point{
 		{Consensus: rank.Ordering{2, 0, 1, 4, 3}}, {Consensus: rank.Ordering{3, 4, 0, 1, 2}}, {Consensus: rank.Ordering{4, 1, 3, 0, 2}},
 	}
-	got := fit(t, weightedKendall(5), read(t, "apa_complete.csv"), mle.Settings{Clusters: 3, Fixed: fixed, Restarts: 4})
+	got := fit(t, weightedKendall(5), testkit.SharedData(t, "apa_complete.csv", dataset.Options{}), mle.Settings{Clusters: 3, Fixed: fixed, Restarts: 4})
 	near(t, "the log-likelihood", got.LogLikelihood.Float(), -26802.9, 0.05)
 	table := map[string][]float64{"CABED": {0.37, 1.03, 1.03, 0.52, 0.34}, "DEABC": {0.33, 0.48, 0.48, 0.36, 0.36}, "EBDAC": {0.30, 0.23, 0.22, 0.22, 0.22}}
 	for _, c := range got.Components {

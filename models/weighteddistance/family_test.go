@@ -140,10 +140,7 @@ func TestUnanimityHasNoFiniteWeights(t *testing.T) {
 }
 
 func fitShared(t *testing.T, file string, distance Distance, settings mle.Settings) *models.Fit {
-	data, _, err := dataset.Read(testkit.SharedPath(t, "data", file), dataset.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
+	data := testkit.SharedData(t, file, dataset.Options{})
 	fit := testkit.Must(mle.Fit(t.Context(), testkit.Must(New(len(data.Items), Options{Distance: distance})), data, settings))
 	t.Logf("%s, %s: log-likelihood %.4f, BIC %.2f", file, distance, fit.LogLikelihood.Float(), fit.Criteria.BIC.Float())
 	return fit
