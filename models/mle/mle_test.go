@@ -37,13 +37,6 @@ func fit(t *testing.T, family models.Maximizer, data *rank.Data, settings mle.Se
 	return result
 }
 
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s is %.10g, want %.10g ± %.2g", what, got, want, tolerance)
-	}
-}
-
 var (
 	twoWeights = []float64{0.65, 0.35}
 	twoPoints  = []models.Point{testkit.Point(rank.Ordering{0, 1, 2, 3}, 1.2, 0.8, 1), testkit.Point(rank.Ordering{2, 3, 1, 0}, 0.9, 1.1, 0.7)}
@@ -94,9 +87,9 @@ func TestMixtureRecoversTheTruthAndReportsItsCriteria(t *testing.T) {
 		if !slices.Equal(points[c].Consensus, twoPoints[c].Consensus) {
 			t.Fatalf("cluster %d has the consensus %v", c+1, points[c].Consensus)
 		}
-		near(t, "the weight", weights[c], twoWeights[c], 4*component.Weight.SD.Float())
+		testkit.Near(t, "the weight", weights[c], twoWeights[c], 4*component.Weight.SD.Float())
 		for k, want := range twoPoints[c].Values {
-			near(t, "theta", points[c].Values[k], want, 4*component.Parameters[k].SD.Float())
+			testkit.Near(t, "theta", points[c].Values[k], want, 4*component.Parameters[k].SD.Float())
 		}
 	}
 	if *got.Exact || !got.Converged || got.Search.Reached == 0 {
@@ -105,20 +98,20 @@ func TestMixtureRecoversTheTruthAndReportsItsCriteria(t *testing.T) {
 	best, confusion := logLikelihood(family, data, weights, points), 0.0
 	for i, o := range data.Observations {
 		first := weights[0] * probability(family, []float64{1}, points[:1], &o) / probability(family, weights, points, &o)
-		near(t, "a membership", got.Membership[i][0], first, 1e-12)
+		testkit.Near(t, "a membership", got.Membership[i][0], first, 1e-12)
 		confusion -= o.Mass() * math.Log(max(first, 1-first))
 	}
-	near(t, "the log-likelihood", got.LogLikelihood.Float(), best, 1e-8)
-	near(t, "AIC", got.Criteria.AIC.Float(), -2*best+2*7, 1e-7)
-	near(t, "BIC", got.Criteria.BIC.Float(), -2*best+7*math.Log(5000), 1e-7)
-	near(t, "ICL", got.Criteria.ICL.Float(), got.Criteria.BIC.Float()+2*confusion, 1e-7)
+	testkit.Near(t, "the log-likelihood", got.LogLikelihood.Float(), best, 1e-8)
+	testkit.Near(t, "AIC", got.Criteria.AIC.Float(), -2*best+2*7, 1e-7)
+	testkit.Near(t, "BIC", got.Criteria.BIC.Float(), -2*best+7*math.Log(5000), 1e-7)
+	testkit.Near(t, "ICL", got.Criteria.ICL.Float(), got.Criteria.BIC.Float()+2*confusion, 1e-7)
 
 	refinedWeights, _, refined, err := mle.Refine(t.Context(), family, data, twoWeights, twoPoints, 0)
 	if err != nil {
 		t.Fatal(err)
 	}
-	near(t, "the refined log-likelihood", refined, best, 1e-3)
-	near(t, "the refined weight", refinedWeights[0], weights[0], 1e-3)
+	testkit.Near(t, "the refined log-likelihood", refined, best, 1e-3)
+	testkit.Near(t, "the refined weight", refinedWeights[0], weights[0], 1e-3)
 }
 
 // BIC does not charge for the choice of a consensus, so the test adds log n! for each.
@@ -172,8 +165,8 @@ func TestEqualProbabilityAveragesOverTheRankingsThatAgree(t *testing.T) {
 			want += o.Mass() * d.LogProbability(order.Ranking()) / float64(o.CompletionCount(24))
 		}
 	}
-	near(t, "the objective", got.Objective.Value.Float(), want, 1e-9)
-	near(t, "the log-likelihood", got.LogLikelihood.Float(), logLikelihood(family, data, weights, points), 1e-9)
+	testkit.Near(t, "the objective", got.Objective.Value.Float(), want, 1e-9)
+	testkit.Near(t, "the log-likelihood", got.LogLikelihood.Float(), logLikelihood(family, data, weights, points), 1e-9)
 }
 
 func TestPearsonSumsOverAllPossibleAnswers(t *testing.T) {
@@ -208,7 +201,7 @@ func TestPearsonSumsOverAllPossibleAnswers(t *testing.T) {
 				want, cells = want+(observed-expected)*(observed-expected)/expected, cells+1
 			}
 		}
-		near(t, "the sum of squares", got.Pearson.SumOfSquares.Float(), want, 1e-9)
+		testkit.Near(t, "the sum of squares", got.Pearson.SumOfSquares.Float(), want, 1e-9)
 		if dense := rows > 100; got.Pearson.PValue.Exists() != dense || dense && got.Pearson.DF != cells-3 {
 			t.Errorf("%d rows give the p-value %v on %d degrees of freedom", rows, got.Pearson.PValue, got.Pearson.DF)
 		}

@@ -37,11 +37,11 @@ func TestMixtureErrorsEqualThoseOfTheWholeHessian(t *testing.T) {
 		for _, c := range got.Components {
 			for _, p := range c.Parameters[:size] {
 				errors = append(errors, p.SD.Float())
-				near(t, "the upper limit of "+p.Name, p.Upper.Float(), p.Value.Float()+1.959964*p.SD.Float(), 1e-6)
+				testkit.Near(t, "the upper limit of "+p.Name, p.Upper.Float(), p.Value.Float()+1.959964*p.SD.Float(), 1e-6)
 			}
 		}
 		for k, sd := range errors {
-			near(t, "a standard error", sd, math.Sqrt(covariance.At(k, k)), 1e-3*sd)
+			testkit.Near(t, "a standard error", sd, math.Sqrt(covariance.At(k, k)), 1e-3*sd)
 		}
 	}
 }
@@ -57,7 +57,7 @@ func TestAnEstimateAtZeroGetsTheProfileInterval(t *testing.T) {
 	// The stages are independent, so the profile needs no refitting.
 	weights, points := mixtureOf(phi(4), data, got)
 	points[0].Values[1] = theta.Upper.Float()
-	near(t, "the loss at the upper limit", got.LogLikelihood.Float()-logLikelihood(phi(4), data, weights, points), 1.9207, 0.01)
+	testkit.Near(t, "the loss at the upper limit", got.LogLikelihood.Float()-logLikelihood(phi(4), data, weights, points), 1.9207, 0.01)
 }
 
 // With one answer the score is zero at the estimate, but the curvature is not.
@@ -108,5 +108,5 @@ func TestSurveyWeightsGetSandwichErrors(t *testing.T) {
 		estimates, errors = append(estimates, alpha.Value.Float()), append(errors, alpha.SD.Float())
 	}
 	spread := stat.StdDev(estimates, nil)
-	near(t, "the mean standard error", stat.Mean(errors, nil), spread, 3*spread/math.Sqrt(2*repeats))
+	testkit.Near(t, "the mean standard error", stat.Mean(errors, nil), spread, 3*spread/math.Sqrt(2*repeats))
 }

@@ -130,13 +130,6 @@ func forEachModel(t *testing.T, test func(t *testing.T, m model)) {
 	}
 }
 
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s is %.10g, want %.10g ± %.2g", what, got, want, tolerance)
-	}
-}
-
 func TestProbabilitiesFollowTheDefinitionAndSumToOne(t *testing.T) {
 	forEachModel(t, func(t *testing.T, m model) {
 		d, total := m.distribution(), 0.0
@@ -144,7 +137,7 @@ func TestProbabilitiesFollowTheDefinitionAndSumToOne(t *testing.T) {
 			total += math.Exp(-m.cost(m.values, o, centre))
 		}
 		for o := range rank.Orderings(5) {
-			near(t, "the log probability", d.LogProbability(o.Ranking()), -m.cost(m.values, o, centre)-math.Log(total), 1e-12)
+			testkit.Near(t, "the log probability", d.LogProbability(o.Ranking()), -m.cost(m.values, o, centre)-math.Log(total), 1e-12)
 		}
 	})
 }
@@ -168,7 +161,7 @@ func TestLikelihoodsSumOverTheRankingsThatAgree(t *testing.T) {
 			for o := range data.Observations[i].Completions() {
 				sum += math.Exp(d.LogProbability(o.Ranking()))
 			}
-			near(t, data.Observations[i].Kind().String(), logs[i], math.Log(sum), 1e-10)
+			testkit.Near(t, data.Observations[i].Kind().String(), logs[i], math.Log(sum), 1e-10)
 		}
 	})
 }
@@ -188,7 +181,7 @@ func TestWeightedKendallDistanceIsTheShortestPath(t *testing.T) {
 	}
 	paths := path.DijkstraFrom(ids[[5]int(centre)], swaps)
 	for o := range rank.Orderings(5) {
-		near(t, "the distance", w.Between(o.Ranking(), centre.Ranking()), paths.WeightTo(ids[[5]int(o)].ID()), 1e-12)
+		testkit.Near(t, "the distance", w.Between(o.Ranking(), centre.Ranking()), paths.WeightTo(ids[[5]int(o)].ID()), 1e-12)
 	}
 }
 
@@ -202,7 +195,7 @@ func TestSetsOfMoreThan64Items(t *testing.T) {
 	for _, m := range allModels {
 		if slices.Contains([]string{"weighted Kendall", "judge", "consensus", "cyclic"}, m.name) {
 			d := testkit.Must(m.build(n).Distribution(testkit.Point(consensus, values...)))
-			near(t, m.name, d.LogProbability(consensus.Ranking())-d.LogProbability(o.Ranking()), m.cost(values, o, consensus), 1e-9)
+			testkit.Near(t, m.name, d.LogProbability(consensus.Ranking())-d.LogProbability(o.Ranking()), m.cost(values, o, consensus), 1e-9)
 		}
 	}
 }

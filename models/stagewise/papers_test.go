@@ -60,16 +60,16 @@ func TestFlignerAndVerducciTables2And3(t *testing.T) {
 		if order := strings.Join(c.Consensus, " "); order != "thought theory dream attention play" || !*got.Exact {
 			t.Errorf("%s: the consensus is %s, and exact is %v", row.name, order, *got.Exact)
 		}
-		near(t, row.name, got.LogLikelihood.Float(), row.logLikelihood, 0.005)
+		testkit.Near(t, row.name, got.LogLikelihood.Float(), row.logLikelihood, 0.005)
 		first := slices.IndexFunc(c.Parameters, func(p models.Parameter) bool { return strings.HasPrefix(p.Name, "theta") })
 		for k, want := range row.theta {
-			near(t, row.name+" theta", c.Parameters[first+k].Value.Float(), want, 0.005)
+			testkit.Near(t, row.name+" theta", c.Parameters[first+k].Value.Float(), want, 0.005)
 		}
 		for k, want := range row.best {
-			near(t, row.name+" p_best", c.Parameters[4+k].Value.Float(), want, 0.0005)
+			testkit.Near(t, row.name+" p_best", c.Parameters[4+k].Value.Float(), want, 0.0005)
 		}
 		if row.statistic > 0 {
-			if near(t, row.name+" χ²", got.Tests[0].Statistic.Float(), row.statistic, 0.05); got.Tests[0].DF != 3 {
+			if testkit.Near(t, row.name+" χ²", got.Tests[0].Statistic.Float(), row.statistic, 0.05); got.Tests[0].DF != 3 {
 				t.Errorf("%s: the test has %d degrees of freedom", row.name, got.Tests[0].DF)
 			}
 		}
@@ -92,9 +92,9 @@ func TestEnumeratedReferenceFits(t *testing.T) {
 		data, name := testkit.SharedData(t, want.Data, dataset.Options{}), want.Data+" "+want.Model
 		got := fit(t, builders[want.Model](len(data.Items)), data, mle.Settings{})
 		c := got.Components[0]
-		near(t, name, got.LogLikelihood.Float(), want.LogLikelihood, 1e-4)
+		testkit.Near(t, name, got.LogLikelihood.Float(), want.LogLikelihood, 1e-4)
 		for k, value := range want.Parameters {
-			near(t, name+" "+c.Parameters[k].Name, c.Parameters[k].Value.Float(), value, 1e-4)
+			testkit.Near(t, name+" "+c.Parameters[k].Name, c.Parameters[k].Value.Float(), value, 1e-4)
 		}
 		optima := append(c.TiedConsensuses, c.Consensus)
 		if !*got.Exact || c.OptimalConsensuses != want.Optima || !slices.ContainsFunc(optima, func(o []string) bool { return slices.Equal(o, want.Consensus) }) {
@@ -115,15 +115,15 @@ func TestAPAMixturesReachTheBestKnownValues(t *testing.T) {
 		return strings.Join(names, " ")
 	}
 	got := fit(t, family, complete, mle.Settings{Clusters: 3})
-	if near(t, "complete ballots", got.LogLikelihood.Float(), -26778.87, 0.005); modes(got) != "CABED DBAEC EDABC" || *got.Exact {
+	if testkit.Near(t, "complete ballots", got.LogLikelihood.Float(), -26778.87, 0.005); modes(got) != "CABED DBAEC EDABC" || *got.Exact {
 		t.Errorf("the modes are %s, and exact is %v", modes(got), *got.Exact)
 	}
 	got = fit(t, family, all, mle.Settings{Clusters: 3})
-	if near(t, "all ballots", got.LogLikelihood.Float(), -50355.5, 0.05); modes(got) != "ACEBD CABED DEBAC" {
+	if testkit.Near(t, "all ballots", got.LogLikelihood.Float(), -50355.5, 0.05); modes(got) != "ACEBD CABED DEBAC" {
 		t.Errorf("the modes are %s", modes(got))
 	}
 	got = fit(t, family, all, mle.Settings{Clusters: 3, TopK: mle.EqualProbability})
-	near(t, "equal probability", got.Objective.Value.Float(), -72953.0, 0.05)
+	testkit.Near(t, "equal probability", got.Objective.Value.Float(), -72953.0, 0.05)
 
 	if bic := fit(t, kendall(t, 5), complete, mle.Settings{Clusters: 5, Restarts: 8}).Criteria.BIC.Float(); !(bic < 53729.3) {
 		t.Errorf("five Kendall clusters have a BIC of %v", bic)
@@ -137,13 +137,13 @@ func TestQianAndYuTable4(t *testing.T) {
 		{Consensus: rank.Ordering{2, 0, 1, 4, 3}}, {Consensus: rank.Ordering{3, 4, 0, 1, 2}}, {Consensus: rank.Ordering{4, 1, 3, 0, 2}},
 	}
 	got := fit(t, weightedKendall(5), testkit.SharedData(t, "apa_complete.csv", dataset.Options{}), mle.Settings{Clusters: 3, Fixed: fixed, Restarts: 4})
-	near(t, "the log-likelihood", got.LogLikelihood.Float(), -26802.9, 0.05)
+	testkit.Near(t, "the log-likelihood", got.LogLikelihood.Float(), -26802.9, 0.05)
 	table := map[string][]float64{"CABED": {0.37, 1.03, 1.03, 0.52, 0.34}, "DEABC": {0.33, 0.48, 0.48, 0.36, 0.36}, "EBDAC": {0.30, 0.23, 0.22, 0.22, 0.22}}
 	for _, c := range got.Components {
 		mode := strings.Join(c.Consensus, "")
-		near(t, mode+" weight", c.Weight.Value.Float(), table[mode][0], c.Weight.SD.Float()*2)
+		testkit.Near(t, mode+" weight", c.Weight.Value.Float(), table[mode][0], c.Weight.SD.Float()*2)
 		for k, want := range table[mode][1:] {
-			near(t, mode+" "+c.Parameters[k].Name, c.Parameters[k].Value.Float(), want, c.Parameters[k].SD.Float()*2)
+			testkit.Near(t, mode+" "+c.Parameters[k].Name, c.Parameters[k].Value.Float(), want, c.Parameters[k].SD.Float()*2)
 		}
 	}
 }

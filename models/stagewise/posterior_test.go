@@ -91,7 +91,7 @@ func TestSamplersMatchEnumeratedPosteriors(t *testing.T) {
 			result := testkit.Must(bayes.Sample(t.Context(), family, data, bayes.Settings{Chains: 2, Warmup: 100, Draws: 2500, Seed: 1}))
 			for k, want := range enumeratedMeans(family, data) {
 				got := summarize(result, k)
-				near(t, fmt.Sprint(family.Label(), kinds, " summary ", k), got.Mean, want, 4*got.MCSE)
+				testkit.Near(t, fmt.Sprint(family.Label(), kinds, " summary ", k), got.Mean, want, 4*got.MCSE)
 			}
 		}
 	}
@@ -128,7 +128,7 @@ func TestChainsCrossBetweenDistantConsensuses(t *testing.T) {
 			if got.SD == 0 {
 				got.MCSE = 0 // the 0.005 below is for consensuses too rare to be visited
 			}
-			if near(t, fmt.Sprint(family.Label(), " mean position"), got.Mean, want[item]/total, 4*got.MCSE+0.005); got.RHat > 1.05 {
+			if testkit.Near(t, fmt.Sprint(family.Label(), " mean position"), got.Mean, want[item]/total, 4*got.MCSE+0.005); got.RHat > 1.05 {
 				t.Errorf("%v: R-hat is %v", family.Label(), got.RHat)
 			}
 		}

@@ -54,7 +54,7 @@ func TestExactFitsEqualEnumeration(t *testing.T) {
 			data := testkit.RandomData(rng, n, 4+rng.IntN(25), kinds[round%len(kinds)]...)
 			got := fit(t, m.build(n), data, mle.Settings{PointOnly: true, Fixed: []models.Point{{Values: values}}})
 			best, ties := enumerate(t, m.build(n), data, values)
-			near(t, "the log-likelihood", got.LogLikelihood.Float(), best, 1e-7)
+			testkit.Near(t, "the log-likelihood", got.LogLikelihood.Float(), best, 1e-7)
 			if m.name == "free" && values == nil {
 				ties /= 2 // each consensus has its mirror image
 			}
@@ -78,7 +78,7 @@ func TestValuesEqualThoseOfNumericalAscent(t *testing.T) {
 		got := fit(t, family, data, mle.Settings{Fixed: []models.Point{{Consensus: centre}}, Restarts: 1})
 		for k, want := range point.Values {
 			p := got.Components[0].Parameters[k]
-			near(t, p.Name, p.Value.Float(), want, 1e-4)
+			testkit.Near(t, p.Name, p.Value.Float(), want, 1e-4)
 		}
 	})
 }
@@ -113,7 +113,7 @@ func TestFitsRecoverTheTruth(t *testing.T) {
 			}
 			for k, want := range m.values {
 				p := component.Parameters[k]
-				near(t, fmt.Sprint(data.Kinds(), p.Name), p.Value.Float(), want, 4*p.SD.Float())
+				testkit.Near(t, fmt.Sprint(data.Kinds(), p.Name), p.Value.Float(), want, 4*p.SD.Float())
 			}
 		}
 	})
@@ -124,7 +124,7 @@ func TestEveryKindOfDataReachesTheBestConsensus(t *testing.T) {
 		data := testkit.RandomData(random.New(7, m.name), 4, 40, testkit.Kinds...)
 		got := fit(t, m.build(4), data, mle.Settings{})
 		best, _ := enumerate(t, m.build(4), data, nil)
-		if near(t, m.name, got.LogLikelihood.Float(), best, 1e-6); *got.Exact {
+		if testkit.Near(t, m.name, got.LogLikelihood.Float(), best, 1e-6); *got.Exact {
 			t.Errorf("%s: a local search is flagged exact", m.name)
 		}
 	}
@@ -148,7 +148,7 @@ func TestUnanimousDataPutTheEstimatesAtInfinity(t *testing.T) {
 	o.Count = 9
 	forEachModel(t, func(t *testing.T, m model) {
 		got := fit(t, m.build(5), testkit.Data(o), mle.Settings{})
-		near(t, "the log-likelihood", got.LogLikelihood.Float(), 0, 1e-9)
+		testkit.Near(t, "the log-likelihood", got.LogLikelihood.Float(), 0, 1e-9)
 		if first := got.Components[0].Parameters[0]; !strings.HasPrefix(first.Name, "p[") &&
 			(first.Value.Exists() || !slices.Contains(got.Components[0].Infinite, first.Name) || !strings.Contains(strings.Join(got.Warnings, ""), "prior")) {
 			t.Errorf("%s is %v, with the warnings %q", first.Name, first.Value, got.Warnings)
@@ -230,7 +230,7 @@ func TestTiedRankObjective(t *testing.T) {
 		w = append(w, p.Value.Float())
 	}
 	best := objective(centre, w)
-	near(t, "the objective", got.Objective.Value.Float(), best, 1e-8)
+	testkit.Near(t, "the objective", got.Objective.Value.Float(), best, 1e-8)
 	for k := range w {
 		for _, change := range []float64{-1e-3, 1e-3} {
 			moved := slices.Clone(w)
@@ -243,7 +243,7 @@ func TestTiedRankObjective(t *testing.T) {
 		}
 	}
 	observed := fit(t, family, data, mle.Settings{Fixed: []models.Point{testkit.Point(centre, w...)}})
-	if near(t, "the log-likelihood", got.LogLikelihood.Float(), observed.LogLikelihood.Float(), 1e-9); math.Abs(best-got.LogLikelihood.Float()) < 0.1 {
+	if testkit.Near(t, "the log-likelihood", got.LogLikelihood.Float(), observed.LogLikelihood.Float(), 1e-9); math.Abs(best-got.LogLikelihood.Float()) < 0.1 {
 		t.Error("the assumption changes nothing")
 	}
 }
