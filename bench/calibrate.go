@@ -218,7 +218,7 @@ func (e Experiment) autocorrelation(ctx context.Context, count int, options Cali
 	err = sampler.Parallel(ctx, options.Threads, count, func(ctx context.Context, i int) error {
 		_, draws, err := e.sample(ctx, random.New(options.Seed, "trial", e.Name, strconv.Itoa(i)), trialChains, trialSweeps, 1)
 		for _, s := range draws {
-			if time := trialChains * trialSweeps / diagnostics.BulkESS(slices.Collect(slices.Chunk(s.values, trialSweeps))); time > times[i] {
+			if time := trialChains * trialSweeps / diagnostics.ESSBulk(slices.Collect(slices.Chunk(s.values, trialSweeps))); time > times[i] {
 				times[i] = time
 			}
 		}

@@ -192,7 +192,7 @@ func totalVariation(exact []float64, r *run, cellOf func(d *models.Draws, draw i
 	for cell, p := range exact {
 		share := sums[cell] / batches
 		variance := max((squares[cell]/batches-share*share)/(batches-1), p*(1-p)/(batches*float64(length)))
-		slow := max(variance, p*(1-p)/r.BulkESS.Float())
+		slow := max(variance, p*(1-p)/r.ESSBulk.Float())
 		distance += math.Abs(share-p) / 2
 		// The mean error of a share is at most 2p, which is less for a rare cell.
 		floor += min(meanAbsoluteNormal*math.Sqrt(variance), 2*p) / 2

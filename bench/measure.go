@@ -27,12 +27,12 @@ type Replicate struct {
 	Seconds float64 `json:"seconds"`
 
 	RHat    models.Number `json:"rhat"`
-	BulkESS models.Number `json:"ess_bulk"`
-	TailESS models.Number `json:"ess_tail"`
+	ESSBulk models.Number `json:"ess_bulk"`
+	ESSTail models.Number `json:"ess_tail"`
 	// Slowest names the kind of quantity with the least bulk ESS.
 	Slowest string `json:"slowest"`
 	// Autocorrelation is the integrated autocorrelation time in sweeps,
-	// Sweeps/BulkESS. The next two give it for the ranks, and for all else.
+	// Sweeps/ESSBulk. The next two give it for the ranks, and for all else.
 	Autocorrelation          models.Number `json:"autocorrelation_time"`
 	ConsensusAutocorrelation models.Number `json:"consensus_autocorrelation_time"`
 	ParameterAutocorrelation models.Number `json:"parameter_autocorrelation_time"`
@@ -141,7 +141,7 @@ func (r *Replicate) record(v mixing.Verdict, seconds float64) {
 	// A coarse clock may not tick at all during a tiny run.
 	r.Seconds = max(seconds, 1e-6)
 	sweeps, some := float64(r.Sweeps), models.Some
-	r.RHat, r.BulkESS, r.TailESS, r.Slowest, r.Converged = some(v.RHat), some(v.BulkESS), some(v.TailESS), v.Slowest, v.Converged()
+	r.RHat, r.ESSBulk, r.ESSTail, r.Slowest, r.Converged = some(v.RHat), some(v.BulkESS), some(v.TailESS), v.Slowest, v.Converged()
 	r.Autocorrelation = some(sweeps / v.BulkESS)
 	r.ConsensusAutocorrelation, r.ParameterAutocorrelation = some(sweeps/v.RankESS), some(sweeps/v.ValueESS)
 	r.BulkPerSweep, r.TailPerSweep = some(v.BulkESS/sweeps), some(v.TailESS/sweeps)

@@ -57,11 +57,11 @@ func Summarize(chains [][]float64) Summary { return new(Workspace).Summarize(cha
 // RHat returns [Summary.RHat].
 func RHat(chains [][]float64) float64 { return Summarize(chains).RHat }
 
-// BulkESS returns [Summary.ESSBulk].
-func BulkESS(chains [][]float64) float64 { return Summarize(chains).ESSBulk }
+// ESSBulk returns [Summary.ESSBulk].
+func ESSBulk(chains [][]float64) float64 { return Summarize(chains).ESSBulk }
 
-// TailESS returns [Summary.ESSTail].
-func TailESS(chains [][]float64) float64 { return Summarize(chains).ESSTail }
+// ESSTail returns [Summary.ESSTail].
+func ESSTail(chains [][]float64) float64 { return Summarize(chains).ESSTail }
 
 // Summarize returns the summary of a continuous quantity. It sorts the draws once.
 func (w *Workspace) Summarize(chains [][]float64) Summary {

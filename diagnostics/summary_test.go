@@ -60,7 +60,7 @@ func TestAgreesWithPosteriorAndCoda(t *testing.T) {
 		lower, upper := HPD(chains, 0.95)
 		rHat, ess := w.Discrete(generate(test.process, rounded))
 		tied := generate(test.process, func(x float64) float64 { return float64(rounded(x)) })
-		got := []float64{lower, upper, TailESS(chains), rHat, ess, RHat(tied), BulkESS(tied)}
+		got := []float64{lower, upper, ESSTail(chains), rHat, ess, RHat(tied), ESSBulk(tied)}
 		want := []float64{test.skewed.Lower, test.skewed.Upper, test.skewed.ESSTail, test.rankRHat, test.rankESS, test.rankRHat, test.rankESS}
 		if diff := cmp.Diff(want, got, nearly); diff != "" {
 			t.Errorf("%v: %s", test.process, diff)

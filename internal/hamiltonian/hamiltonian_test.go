@@ -35,7 +35,7 @@ func TestCrossesANarrowSkewedRidge(t *testing.T) {
 	}
 	for want, series := range map[float64][]float64{3: values, 1: squaredGaps} {
 		mean, sd := stat.MeanStdDev(series, nil)
-		if ess := diagnostics.BulkESS([][]float64{series}); ess < draws/5 || math.Abs(mean-want) > 4*sd/math.Sqrt(ess) {
+		if ess := diagnostics.ESSBulk([][]float64{series}); ess < draws/5 || math.Abs(mean-want) > 4*sd/math.Sqrt(ess) {
 			t.Errorf("mean %v with ESS %v, want %v", mean, ess, want)
 		}
 	}

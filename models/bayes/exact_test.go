@@ -153,7 +153,7 @@ func mismatch(exact *moments, draws int, at func(draw int) []float64) string {
 			sum += value
 		}
 		// A rare event may never be seen; it then counts as independent draws.
-		ess := diagnostics.BulkESS([][]float64{values})
+		ess := diagnostics.ESSBulk([][]float64{values})
 		if math.IsNaN(ess) || ess > float64(draws) {
 			ess = float64(draws)
 		}

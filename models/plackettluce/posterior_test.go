@@ -121,7 +121,7 @@ func mismatch(exact []float64, d *models.Draws, at func(draw int) []float64) str
 	}
 	for j, values := range series {
 		mean, sd := stat.MeanStdDev(values, nil)
-		if noise := sd / math.Sqrt(diagnostics.BulkESS([][]float64{values})); !(math.Abs(mean-exact[j]) < 4.5*noise) {
+		if noise := sd / math.Sqrt(diagnostics.ESSBulk([][]float64{values})); !(math.Abs(mean-exact[j]) < 4.5*noise) {
 			return fmt.Sprintf("feature %d has mean %.5f ± %.5f, but the exact one is %.5f", j, mean, noise, exact[j])
 		}
 	}
