@@ -47,7 +47,7 @@ func readItemCovariates(path string, items []string) ([]rank.Covariate, error) {
 }
 
 func readNeighbors(fit *settings.Table, _ string) Recipe {
-	var options neighbors.Options
+	var options neighbors.Settings
 	options.Covariates, options.Categorical, options.Missing = readCoding(fit)
 	options.K, options.Folds = fit.Ints("k"), fit.Int("folds", 10, 2, 1000)
 	return Recipe{

@@ -24,8 +24,8 @@ import (
 
 const modelName = "nearest-neighbor"
 
-// Options control a fit. The zero value uses all covariates, and ten folds.
-type Options struct {
+// Settings control a fit. The zero value uses all covariates, and ten folds.
+type Settings struct {
 	// Covariates names the covariates of the data to use; nil means all.
 	Covariates []string
 	// Categorical names covariates that are categories although they look like numbers.
@@ -48,58 +48,58 @@ var defaultK = []int{1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 
 const maxFolds = 1000
 
 // Check returns the error with which [Fit] would refuse to start.
-func Check(data *rank.Data, options Options) error {
-	_, _, err := prepare(data, options)
+func Check(data *rank.Data, settings Settings) error {
+	_, _, err := prepare(data, settings)
 	return err
 }
 
-func prepare(data *rank.Data, options Options) (*training, Options, error) {
+func prepare(data *rank.Data, settings Settings) (*training, Settings, error) {
 	if err := data.Check(); err != nil {
-		return nil, options, err
+		return nil, settings, err
 	}
 	assessors := data.Assessors()
-	options.Folds = cmp.Or(options.Folds, 10)
-	if len(options.K) == 0 {
-		options.K = slices.DeleteFunc(slices.Clone(defaultK), func(k int) bool { return k > 1 && k >= assessors })
+	settings.Folds = cmp.Or(settings.Folds, 10)
+	if len(settings.K) == 0 {
+		settings.K = slices.DeleteFunc(slices.Clone(defaultK), func(k int) bool { return k > 1 && k >= assessors })
 	}
-	options.K = slices.Compact(slices.Sorted(slices.Values(options.K)))
+	settings.K = slices.Compact(slices.Sorted(slices.Values(settings.K)))
 	switch {
-	case options.Folds < 2 || options.Folds > maxFolds:
-		return nil, options, fmt.Errorf("folds is %d, but must be from 2 to %d", options.Folds, maxFolds)
-	case options.K[0] < 1 || slices.Max(options.K) > assessors:
-		return nil, options, fmt.Errorf("the number of neighbours must be from 1 to the %d assessors, but %v is asked for", assessors, options.K)
+	case settings.Folds < 2 || settings.Folds > maxFolds:
+		return nil, settings, fmt.Errorf("folds is %d, but must be from 2 to %d", settings.Folds, maxFolds)
+	case settings.K[0] < 1 || slices.Max(settings.K) > assessors:
+		return nil, settings, fmt.Errorf("the number of neighbours must be from 1 to the %d assessors, but %v is asked for", assessors, settings.K)
 	case !slices.ContainsFunc(data.Observations, func(o rank.Observation) bool { return statesPreference(&o) }):
-		return nil, options, errors.New("no answer puts one item above another, so there is nothing to predict")
+		return nil, settings, errors.New("no answer puts one item above another, so there is nothing to predict")
 	}
 
-	rules, names := covariate.Rules{Categorical: options.Categorical, Missing: options.Missing}, options.Covariates
+	rules, names := covariate.Rules{Categorical: settings.Categorical, Missing: settings.Missing}, settings.Covariates
 	if names == nil {
 		names = covariate.Names(data.Covariates)
 	}
 	if err := rules.Check(names); err != nil {
-		return nil, options, err
+		return nil, settings, err
 	}
 	var codings []models.Coding
 	for _, name := range names {
 		coding, err := rules.LearnFrom(data, name)
 		if err != nil {
-			return nil, options, err
+			return nil, settings, err
 		}
 		codings = append(codings, coding)
 	}
 	t, err := newTraining(data, codings)
-	return t, options, err
+	return t, settings, err
 }
 
 // Fit chooses the k whose predicted orderings reverse the fewest preferences of
 // held-out assessors; of equals, the largest. The fit has no likelihood or
 // criteria, and its one component holds the worths of all assessors together.
-func Fit(ctx context.Context, data *rank.Data, options Options) (*models.Fit, error) {
-	t, options, err := prepare(data, options)
+func Fit(ctx context.Context, data *rank.Data, settings Settings) (*models.Fit, error) {
+	t, settings, err := prepare(data, settings)
 	if err != nil {
 		return nil, err
 	}
-	result, err := crossValidate(ctx, t, options)
+	result, err := crossValidate(ctx, t, settings)
 	if err != nil {
 		return nil, err
 	}

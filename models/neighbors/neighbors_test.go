@@ -43,8 +43,8 @@ func TestFindsAPatternThatIsNotLinear(t *testing.T) {
 		return []float64{64, 16, 4, 1}
 	})
 	ks := []int{1, 15, 200}
-	fit := testkit.Must(neighbors.Fit(t.Context(), data, neighbors.Options{K: ks, Folds: 5, Threads: 1}))
-	if parallel := testkit.Must(neighbors.Fit(t.Context(), data, neighbors.Options{K: ks, Folds: 5, Threads: 3})); !cmp.Equal(fit, parallel) {
+	fit := testkit.Must(neighbors.Fit(t.Context(), data, neighbors.Settings{K: ks, Folds: 5, Threads: 1}))
+	if parallel := testkit.Must(neighbors.Fit(t.Context(), data, neighbors.Settings{K: ks, Folds: 5, Threads: 3})); !cmp.Equal(fit, parallel) {
 		t.Error("the fit depends on the number of threads")
 	}
 	// The true orderings reverse (3/5 + 2/17 + 1/65)/6 = 0.12 of the pairs of complete rankings.
@@ -70,7 +70,7 @@ func TestNoiseIsNotPredicted(t *testing.T) {
 	rng, results := random.New(2), make([]float64, 20)
 	for i := range results {
 		data := survey(rng, 100, func(int) []float64 { return []float64{1, 1, 1, 1} })
-		results[i] = testkit.Must(neighbors.Fit(t.Context(), data, neighbors.Options{K: []int{1}, Folds: 4})).Neighbors.Trials[0].Disagreement.Float()
+		results[i] = testkit.Must(neighbors.Fit(t.Context(), data, neighbors.Settings{K: []int{1}, Folds: 4})).Neighbors.Trials[0].Disagreement.Float()
 	}
 	if mean, sd := stat.MeanStdDev(results, nil); math.Abs(mean-0.5) > 3*stat.StdErr(sd, float64(len(results))) {
 		t.Errorf("pure noise gives disagreement %v, with SD %v", mean, sd)
@@ -91,7 +91,7 @@ func TestLocalFitInClosedForm(t *testing.T) {
 		}
 	}
 	data, overall := builder.Data(), 3.5/9
-	fit := testkit.Must(neighbors.Fit(t.Context(), data, neighbors.Options{K: []int{2}}))
+	fit := testkit.Must(neighbors.Fit(t.Context(), data, neighbors.Settings{K: []int{2}}))
 	// At 30 both sides tie for nearest; at 33 the one aged 31 is not enough.
 	for i, p := range testkit.Must(neighbors.Predict(t.Context(), fit, data, ages("28", "30", "33", "50"))) {
 		if want := []float64{(3 + overall) / 4, (3 + overall) / 5, (3 + overall) / 5, overall / 5}[i]; math.Abs(p.FirstChoice[0]-want) > 1e-9 {
@@ -102,13 +102,13 @@ func TestLocalFitInClosedForm(t *testing.T) {
 
 func TestBadOptions(t *testing.T) {
 	data := survey(random.New(3), 20, func(int) []float64 { return []float64{1, 1, 1, 1} })
-	for want, options := range map[string]neighbors.Options{
+	for want, settings := range map[string]neighbors.Settings{
 		"from 1 to the 20 assessors": {K: []int{5, 21}},
 		"folds is 1":                 {Folds: 1},
 		`did you mean "age"`:         {Covariates: []string{"agee"}},
 		"needs covariates":           {Covariates: []string{}},
 	} {
-		if err := neighbors.Check(data, options); err == nil || !strings.Contains(err.Error(), want) {
+		if err := neighbors.Check(data, settings); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

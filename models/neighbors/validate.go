@@ -28,17 +28,17 @@ func (s score) trial(k int) models.NeighborTrial {
 	return models.NeighborTrial{K: k, Disagreement: models.Some(s.reversed / s.stated), LogLikelihood: models.Some(s.logLikelihood / s.mass)}
 }
 
-func crossValidate(ctx context.Context, t *training, options Options) (*models.Neighbors, error) {
-	rng := random.New(options.Seed, modelName, "folds")
-	dealt, scored := deal(rng, t.data, options.Folds), make([]bool, len(t.terms))
+func crossValidate(ctx context.Context, t *training, settings Settings) (*models.Neighbors, error) {
+	rng := random.New(settings.Seed, modelName, "folds")
+	dealt, scored := deal(rng, t.data, settings.Folds), make([]bool, len(t.terms))
 	for i := range scored {
 		scored[i] = rng.IntN(len(scored)) < maxHeldOut
 	}
 
 	// Each fold has a score for each k, and last the baseline's.
-	scores := make([][]score, options.Folds)
-	err := sampler.Parallel(ctx, options.Threads, options.Folds, func(ctx context.Context, fold int) error {
-		scores[fold] = make([]score, len(options.K)+1)
+	scores := make([][]score, settings.Folds)
+	err := sampler.Parallel(ctx, settings.Threads, settings.Folds, func(ctx context.Context, fold int) error {
+		scores[fold] = make([]score, len(settings.K)+1)
 		if len(dealt[fold]) == 0 {
 			return nil
 		}
@@ -62,8 +62,8 @@ func crossValidate(ctx context.Context, t *training, options Options) (*models.N
 					scores[fold][trial].add(known.judge(i, held[i], worths))
 				}
 			}
-			known.fitAround(t.places[at], options.K, judge)
-			judge(len(options.K), known.overall)
+			known.fitAround(t.places[at], settings.K, judge)
+			judge(len(settings.K), known.overall)
 			if err := ctx.Err(); err != nil {
 				return err
 			}
@@ -74,18 +74,18 @@ func crossValidate(ctx context.Context, t *training, options Options) (*models.N
 		return nil, err
 	}
 
-	totals := make([]score, len(options.K)+1)
+	totals := make([]score, len(settings.K)+1)
 	for _, fold := range scores {
 		for trial, s := range fold {
 			totals[trial].add(s)
 		}
 	}
-	baseline := totals[len(options.K)]
+	baseline := totals[len(settings.K)]
 	if baseline.stated == 0 {
 		return nil, errors.New("too few answers put one item above another to cross-validate")
 	}
-	result := &models.Neighbors{Folds: options.Folds, HeldOut: baseline.assessors, Baseline: baseline.trial(0)}
-	for trial, k := range options.K {
+	result := &models.Neighbors{Folds: settings.Folds, HeldOut: baseline.assessors, Baseline: baseline.trial(0)}
+	for trial, k := range settings.K {
 		result.Trials = append(result.Trials, totals[trial].trial(k))
 	}
 	return result, nil
