@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bayesrank/bayesrank/internal/wording"
 	"github.com/bayesrank/bayesrank/random"
 )
 
@@ -101,7 +102,7 @@ func (m Matrix) check() error {
 				return fmt.Errorf("%s is %.4g, but a criterion is as important as itself: make it 1", m.cell(i, j), x)
 			case j < i && math.Abs(x*m.Values[j][i]-1) > rounding:
 				return fmt.Errorf("the matrix is not reciprocal: %s is %s, but %s is %s; make it %s, or leave it blank",
-					m.cell(i, j), Fraction(x), m.cell(j, i), Fraction(m.Values[j][i]), Fraction(1/m.Values[j][i]))
+					m.cell(i, j), wording.Fraction(x), m.cell(j, i), wording.Fraction(m.Values[j][i]), wording.Fraction(1/m.Values[j][i]))
 			}
 		}
 	}
@@ -117,14 +118,6 @@ func (m Matrix) cell(i, j int) string {
 }
 
 func defaultName(i int) string { return fmt.Sprint("criterion ", i+1) }
-
-// Fraction writes a ratio as comparisons are written: 3, 1/3 or 0.4.
-func Fraction(x float64) string {
-	if whole := math.Round(1 / x); whole > 1 && math.Abs(whole*x-1) < rounding {
-		return fmt.Sprintf("1/%.0f", whole)
-	}
-	return fmt.Sprintf("%.6g", x)
-}
 
 // leadingEigenpair is the power method, which keeps the digits of small weights
 // where a general solver would not. Each step goes half way, which damps the

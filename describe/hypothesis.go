@@ -2,8 +2,6 @@ package describe
 
 import (
 	"math"
-	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -28,29 +26,6 @@ type Test struct {
 
 // Done reports whether the data allowed the test.
 func (t Test) Done() bool { return !math.IsNaN(t.PValue) }
-
-// Notes returns a sentence for each different note of the tests, which names
-// those that it is about.
-func Notes(tests []Test) []string {
-	var notes []string
-	for i, t := range tests {
-		if t.Note == "" || slices.ContainsFunc(tests[:i], func(earlier Test) bool { return earlier.Note == t.Note }) {
-			continue
-		}
-		var names []string
-		for _, other := range tests[i:] {
-			if other.Note == t.Note {
-				names = append(names, other.Name)
-			}
-		}
-		opening := "On "
-		if !t.Done() {
-			opening = "No test of "
-		}
-		notes = append(notes, opening+strings.Join(names, ", ")+": "+t.Note+".")
-	}
-	return notes
-}
 
 func chiSquareTest(name string, statistic float64, df int) Test {
 	if df == 0 {

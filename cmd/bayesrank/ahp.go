@@ -9,6 +9,7 @@ import (
 
 	"github.com/bayesrank/bayesrank/ahp"
 	"github.com/bayesrank/bayesrank/internal/terminal"
+	"github.com/bayesrank/bayesrank/internal/wording"
 )
 
 func init() {
@@ -85,7 +86,7 @@ func printWeights(w io.Writer, r *ahp.Result) {
 	fmt.Fprintln(w)
 	if t := r.WorstTriad; t != nil {
 		terminal.Paragraph(w, "Least consistent triad: ", fmt.Sprintf("%s against %s is %s, but by way of %s it is %s.",
-			t.From, t.To, ahp.Fraction(t.Direct), t.Through, ahp.Fraction(t.Implied)))
+			t.From, t.To, wording.Fraction(t.Direct), t.Through, wording.Fraction(t.Implied)))
 	} else {
 		fmt.Fprintln(w, "The comparisons are perfectly consistent.")
 	}

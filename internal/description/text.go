@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bayesrank/bayesrank/describe"
+	"github.com/bayesrank/bayesrank/internal/report"
 	"github.com/bayesrank/bayesrank/internal/terminal"
 	"github.com/bayesrank/bayesrank/rank"
 )
@@ -191,7 +192,7 @@ func (p printer) tests(tests []describe.Test) {
 		}
 	}
 	table.Write(p.w)
-	for _, note := range describe.Notes(tests) {
+	for _, note := range report.NotesOnTests(tests) {
 		terminal.Paragraph(p.w, "  ", note)
 	}
 }

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/bayesrank/bayesrank/describe"
@@ -45,5 +46,28 @@ func (w *writer) uniformityTable() markup {
 			t.row(texts(test.Name, fixed(test.Statistic, 1), terminal.Integer(test.DF), pValue(test.PValue))...)
 		}
 	}
-	return t.markup() + asides(describe.Notes(w.uniformity))
+	return t.markup() + asides(NotesOnTests(w.uniformity))
+}
+
+// NotesOnTests returns a sentence for each different note of the tests, which
+// names those that it is about.
+func NotesOnTests(tests []describe.Test) []string {
+	var notes []string
+	for i, t := range tests {
+		if t.Note == "" || slices.ContainsFunc(tests[:i], func(earlier describe.Test) bool { return earlier.Note == t.Note }) {
+			continue
+		}
+		var names []string
+		for _, other := range tests[i:] {
+			if other.Note == t.Note {
+				names = append(names, other.Name)
+			}
+		}
+		opening := "On "
+		if !t.Done() {
+			opening = "No test of "
+		}
+		notes = append(notes, opening+strings.Join(names, ", ")+": "+t.Note+".")
+	}
+	return notes
 }

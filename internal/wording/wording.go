@@ -3,6 +3,7 @@ package wording
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 
@@ -51,4 +52,13 @@ func Numbered(prefix string, count int) []string {
 		names[i] = prefix + strconv.Itoa(i+1)
 	}
 	return names
+}
+
+// Fraction writes a ratio as comparisons are written: 3, 1/3 or 0.4.
+func Fraction(x float64) string {
+	const rounding = 1e-9
+	if whole := math.Round(1 / x); whole > 1 && math.Abs(whole*x-1) < rounding {
+		return fmt.Sprintf("1/%.0f", whole)
+	}
+	return fmt.Sprintf("%.6g", x)
 }
