@@ -63,7 +63,7 @@ func TestPassMatchesEnumeration(t *testing.T) {
 			for item := range got {
 				got[item] = make([]float64, n)
 			}
-			pass.AddRankProbabilities(i, 1, got)
+			pass.addRankProbabilities(i, 1, got)
 			for cell := range n * n {
 				item, position := cell/n, cell%n
 				p := want[item][position]
@@ -99,4 +99,16 @@ func TestAllSixtyFourBits(t *testing.T) {
 	if got := math.Exp(pass.LogSum(0)); math.Abs(got-24) > 1e-9 {
 		t.Errorf("%v rankings, want 24", got)
 	}
+}
+
+// addRankProbabilities adds to dst[item][position] the probability of that
+// position given an observation, times scale.
+func (p *Pass) addRankProbabilities(observation int, scale float64, dst [][]float64) {
+	p.clearFlow()
+	root := p.graph.roots[observation]
+	p.flow[root] = scale
+	p.spread(root, func(step int32, count float64) {
+		s := p.graph.steps[step]
+		dst[s.Item][s.Position()] += count
+	})
 }

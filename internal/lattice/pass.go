@@ -105,18 +105,6 @@ func (p *Pass) Expect(mass, counts []float64) {
 	p.spread(int32(len(p.flow)-1), func(step int32, count float64) { counts[step] += count })
 }
 
-// AddRankProbabilities adds to dst[item][position] the probability of that
-// position given an observation, times scale.
-func (p *Pass) AddRankProbabilities(observation int, scale float64, dst [][]float64) {
-	p.clearFlow()
-	root := p.graph.roots[observation]
-	p.flow[root] = scale
-	p.spread(root, func(step int32, count float64) {
-		s := p.graph.steps[step]
-		dst[s.Item][s.Position()] += count
-	})
-}
-
 func (p *Pass) clearFlow() {
 	if p.flow == nil {
 		p.flow = make([]float64, len(p.below))

@@ -62,9 +62,6 @@ func New(items int, options Options) (*Family, error) {
 
 const largestSetting = 1e12
 
-// Options returns the family's options, with the defaults filled in.
-func (f *Family) Options() Options { return f.options }
-
 // Label implements [models.Family].
 func (f *Family) Label() models.Label { return models.Label{Model: "plackett-luce"} }
 
