@@ -62,7 +62,8 @@ type Triad struct {
 // rounding is the relative error that arithmetic alone may cause.
 const rounding = 1e-9
 
-// Analyze refuses a matrix that is not positive and reciprocal, and names the cell.
+// Analyze returns the weights and the inconsistency of a matrix. It refuses one
+// that is not positive and reciprocal, and names the cell.
 func Analyze(m Matrix) (*Result, error) {
 	if err := m.check(); err != nil {
 		return nil, err

@@ -68,7 +68,7 @@ type Options struct {
 	Blanks []string `toml:"blanks,omitempty"`
 	// Header is the line that holds the column names, or -1 if none does.
 	Header int `toml:"header,omitzero"`
-	// Separator is the character between cells, or "tab" or "space".
+	// Separator is the character between cells, or "tab", "space" or "none".
 	Separator string `toml:"separator,omitempty"`
 	// Encoding is the name of the text encoding, such as "windows-1250".
 	Encoding string `toml:"encoding,omitempty"`

@@ -11,7 +11,7 @@ import (
 type Fit struct {
 	Name string `json:"name"`
 	Label
-	// Method is "mcmc" or "mle".
+	// Method is "mcmc", "mle", or "cv" for nearest neighbours.
 	Method   string `json:"method"`
 	Clusters int    `json:"clusters"`
 	// LogLikelihood is that of the data as observed: its posterior mean, or its maximum.

@@ -19,7 +19,8 @@ type Maximizer interface {
 // A Solver fits one cluster to fixed data, in which observation i counts
 // mass[i] times. It is safe for concurrent use, and changes no argument.
 //
-// The other interfaces in this file are optional extras of a Solver.
+// It may also implement [Centred], [Prover], [Coordinates], [Informer],
+// [Penalized], [Inspector] and [Tester].
 type Solver interface {
 	// Start returns a random starting point. Different calls should give points
 	// that favour different parts of the data.

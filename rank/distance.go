@@ -62,12 +62,23 @@ func DistanceName(d Distance) string {
 	return fmt.Sprintf("%T", d)
 }
 
+// String returns the name that [ParseDistance] reads.
 func (Footrule) String() string { return "footrule" }
+
+// String returns the name that [ParseDistance] reads.
 func (Spearman) String() string { return "spearman" }
-func (Hamming) String() string  { return "hamming" }
-func (Kendall) String() string  { return "kendall" }
-func (Cayley) String() string   { return "cayley" }
-func (Ulam) String() string     { return "ulam" }
+
+// String returns the name that [ParseDistance] reads.
+func (Hamming) String() string { return "hamming" }
+
+// String returns the name that [ParseDistance] reads.
+func (Kendall) String() string { return "kendall" }
+
+// String returns the name that [ParseDistance] reads.
+func (Cayley) String() string { return "cayley" }
+
+// String returns the name that [ParseDistance] reads.
+func (Ulam) String() string { return "ulam" }
 
 // Cost implements [PositionDistance].
 func (Footrule) Cost(a, b int) float64 { return float64(max(a-b, b-a)) }

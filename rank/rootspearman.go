@@ -5,6 +5,7 @@ import "math"
 // RootSpearman is √Σ(a−b)², which Lee and Yu (2013) call Spearman's rho.
 type RootSpearman struct{}
 
+// String returns the name that [ParseDistance] reads.
 func (RootSpearman) String() string { return "root-spearman" }
 
 // Between implements [Distance].

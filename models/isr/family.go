@@ -30,7 +30,7 @@ const (
 	mostSummed = 20
 )
 
-// Options has no settings yet.
+// Options is empty: the model has no settings.
 type Options struct{}
 
 // A Family is the model for a number of items. Its one value is π, "probability".
