@@ -23,7 +23,7 @@ func init() {
 		Flags: append([]cli.Flag{
 			&cli.StringFlag{Name: "by", Usage: "compare the groups of assessors that a `COLUMN` defines"},
 			&cli.StringFlag{Name: "plots", Usage: "save SVG plots in `DIR`"},
-			&cli.StringFlag{Name: "distance", Value: "kendall", Usage: "the `DISTANCE` between answers: kendall, spearman, footrule, hamming, cayley or ulam"},
+			&cli.StringFlag{Name: "distance", Value: "kendall", Usage: "the `DISTANCE` between answers: kendall, spearman, footrule, hamming, cayley, ulam or root-spearman"},
 			&cli.StringFlag{Name: "distances", Usage: "save the distances between rows in a CSV `FILE`"},
 			&cli.StringFlag{Name: "correlations", Usage: "save the rank correlations between rows in a CSV `FILE`"},
 			&cli.BoolFlag{Name: "all", Usage: "print every item and matrix, however large", DisableDefaultText: true},

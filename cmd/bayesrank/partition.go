@@ -23,7 +23,7 @@ func init() {
 		Usage: "Print log Z, the normalising constant of the Mallows model",
 		Flags: []cli.Flag{
 			&cli.IntFlag{Name: "items", Usage: "the `NUMBER` of items", DefaultText: "none; it is required"},
-			&cli.StringFlag{Name: "distance", Value: "footrule", Usage: "the `DISTANCE`: footrule, kendall, spearman, hamming, cayley or ulam"},
+			&cli.StringFlag{Name: "distance", Value: "footrule", Usage: "the `DISTANCE`: footrule, kendall, spearman, hamming, cayley, ulam or root-spearman"},
 			&cli.StringFlag{Name: "alpha", Usage: "the `VALUES` of alpha, with commas between them", DefaultText: "from uniform to concentrated"},
 			&cli.StringFlag{Name: "theta", Usage: "the `VALUES` of theta = alpha / items, in place of --alpha"},
 			&cli.StringFlag{Name: "method", Aliases: []string{"partition"}, Value: "auto", Usage: "the `METHOD`: auto, exact, importance or asymptotic"},
