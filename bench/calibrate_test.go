@@ -21,7 +21,7 @@ import (
 func TestTheSamplersAreCalibrated(t *testing.T) {
 	footrule := testkit.Must(mallows.New(t.Context(), 4, moderate))
 	luce := testkit.Must(plackettluce.New(4, plackettluce.Options{WorthShape: 2}))
-	phi := testkit.Must(stagewise.PhiComponent(4, stagewise.PhiOptions{Prior: stagewise.Prior{Shape: 2, Rate: 2}}))
+	phi := testkit.Must(stagewise.PhiComponent(4, stagewise.PhiComponentOptions{Prior: stagewise.Prior{Shape: 2, Rate: 2}}))
 	experiments := []bench.Experiment{
 		{Name: "summed", Family: footrule, Kinds: testkit.Kinds, Settings: bayes.Settings{Missing: "marginalize"}},
 		{Name: "imputed mixture", Family: footrule, Kinds: testkit.Kinds, Settings: bayes.Settings{Missing: "augment", Clusters: 2, Concentration: 2}},

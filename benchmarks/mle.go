@@ -22,7 +22,7 @@ func (b *bench) mle() error {
 	}
 	phi := func(stages stagewise.Stages) func(int) (models.Maximizer, error) {
 		return func(n int) (models.Maximizer, error) {
-			return stagewise.PhiComponent(n, stagewise.PhiOptions{Stages: stages})
+			return stagewise.PhiComponent(n, stagewise.PhiComponentOptions{Stages: stages})
 		}
 	}
 	distance := func(d rank.Distance) func(int) (models.Maximizer, error) {

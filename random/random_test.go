@@ -39,6 +39,14 @@ func TestVariatesFollowTheirDistributions(t *testing.T) {
 	followsCDF(t, "pick", func() float64 { return float64(s.PickLog([]float64{900, -900, 900 + math.Log(3), 900 + math.Ln2})) }, distuv.NewCategorical(weights, nil).CDF)
 }
 
+func TestDecayIsTheExponential(t *testing.T) {
+	for x := 0.0; x < decayLimit; x += 0.00317 {
+		if got := decay(x); math.Abs(got*math.Exp(x)-1) > 1e-11 {
+			t.Fatalf("decay(%v) = %v, want %v", x, got, math.Exp(-x))
+		}
+	}
+}
+
 func TestStreamsDependOnSeedAndLabels(t *testing.T) {
 	firsts := []uint64{New(1).Uint64(), New(2).Uint64(), New(1, "ab").Uint64(), New(1, "a", "b").Uint64(), New(1).Split().Uint64()}
 	slices.Sort(firsts)

@@ -1,10 +1,6 @@
 package random
 
-import (
-	"math"
-
-	"github.com/bayesrank/bayesrank/internal/vector"
-)
+import "math"
 
 // These variates are written out because gonum's set up their constants and
 // wrap the source on every call, and sweeps draw thousands with fresh parameters.
@@ -104,15 +100,40 @@ func (s *Stream) Pick(weights []float64) int {
 
 // PickLog is Pick for weights given as logarithms, which it overwrites.
 func (s *Stream) PickLog(logWeights []float64) int {
-	top := math.Inf(-1)
-	for _, w := range logWeights {
-		if w > top {
-			top = w
-		}
+	u, top := s.Float64(), logWeights[0]
+	for _, w := range logWeights[1:] {
+		top = max(top, w)
 	}
-	for i := range logWeights {
-		logWeights[i] -= top
+	total := 0.0
+	for i, w := range logWeights {
+		total += decay(top - w)
+		logWeights[i] = total
 	}
-	vector.Exp(logWeights)
-	return s.Pick(logWeights)
+	// Counting the running sums below the draw needs no branch.
+	u, index := u*total, 0
+	for _, sum := range logWeights[:len(logWeights)-1] {
+		index += int(math.Float64bits(sum-u) >> 63)
+	}
+	return index
+}
+
+// Gibbs steps weigh a few values at a time, so the delay of math.Exp would
+// dominate them. Beyond decayLimit a weight is lost in rounding the total.
+const decayLimit, decaySteps = 40, 32
+
+var decayTable = func() (table [decayLimit * decaySteps]float64) {
+	for i := range table {
+		table[i] = math.Exp(-(float64(i) + 0.5) / decaySteps)
+	}
+	return table
+}()
+
+// decay returns exp(−x) for x ≥ 0, to eleven digits.
+func decay(x float64) float64 {
+	if !(x < decayLimit) {
+		return 0
+	}
+	step := int(x * decaySteps)
+	r := (float64(step)+0.5)/decaySteps - x
+	return decayTable[step] * (1 + r + r*r*(1.0/2+r*(1.0/6)+r*r*(1.0/24)))
 }

@@ -21,7 +21,7 @@ func readWeightedKendall(fit *settings.Table, method string) Recipe {
 
 func readPhiComponent(fit *settings.Table, method string) Recipe {
 	stages := fit.Choice("stages", string(stagewise.Judge), string(stagewise.Consensus))
-	options := stagewise.PhiOptions{Stages: stagewise.Stages(stages), Prior: readStagePrior(fit, method)}
+	options := stagewise.PhiComponentOptions{Stages: stagewise.Stages(stages), Prior: readStagePrior(fit, method)}
 	if method != MCMC {
 		options.AllowNegative = fit.Bool("allow_negative", false)
 	}

@@ -57,7 +57,7 @@ func (c *Chain) assemble() *running {
 	s, rng := c.shared, c.stream("chain")
 	m := newMixture(s, rng, s.settings.Clusters)
 	r := &running{mixture: m, recorder: newRecorder(s, m)}
-	r.engine = sampler.Chain{Sweep: m.sweep(m.jointKernel()), Stream: rng, Warmup: s.settings.Warmup, Thin: s.settings.Thin, Keep: r.recorder.keep}
+	r.engine = sampler.Chain{Sweep: m.sweep(false), Stream: rng, Warmup: s.settings.Warmup, Thin: s.settings.Thin, Keep: r.recorder.keep}
 	return r
 }
 

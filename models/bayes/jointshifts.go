@@ -39,8 +39,8 @@ func newJointShifts(im *imputation) *jointShifts {
 	return j
 }
 
-// Step makes a move for each item that few name, and one more.
-func (j *jointShifts) Step(rng *random.Stream, tuning bool) { j.repeat(rng, tuning, j.moves+1, j.try) }
+// Step makes a move for each item that few name.
+func (j *jointShifts) Step(rng *random.Stream, tuning bool) { j.repeat(rng, tuning, j.moves, j.try) }
 
 func (j *jointShifts) try(rng *random.Stream, k int, cluster models.Cluster) bool {
 	im, consensus := j.imputation, j.point.Consensus

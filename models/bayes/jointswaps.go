@@ -1,6 +1,8 @@
 package bayes
 
 import (
+	"slices"
+
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/random"
 	"github.com/bayesrank/bayesrank/sampler"
@@ -13,19 +15,42 @@ import (
 type jointSwaps struct {
 	jointMove
 	followers []int32
+	// chance weighs each position by how often its swap succeeded in warm-up.
+	chance []float64
+	tuning bool
 }
 
 func newJointSwaps(im *imputation) *jointSwaps {
-	return &jointSwaps{jointMove: newJointMove(im, "consensus swap with rankings"), followers: make([]int32, 0, len(im.label))}
+	j := &jointSwaps{jointMove: newJointMove(im, "consensus swap with rankings"), followers: make([]int32, 0, len(im.label))}
+	j.chance = slices.Repeat([]float64{0.1}, len(j.point.Consensus)-1)
+	return j
 }
 
 func (j *jointSwaps) Step(rng *random.Stream, tuning bool) {
+	j.tuning = tuning
 	j.repeat(rng, tuning, len(j.point.Consensus)-1, j.try)
 }
 
 func (j *jointSwaps) try(rng *random.Stream, k int, cluster models.Cluster) bool {
+	const memory, floor, easy = 0.99, 0.01, 0.15
+	position := rng.Pick(j.chance)
+	accepted := j.swap(rng, k, cluster, position)
+	if j.tuning {
+		// Swaps that are easy do not need all the tries.
+		if j.chance[position] = max(memory*j.chance[position], floor); accepted {
+			j.chance[position] = min(j.chance[position]+1-memory, easy)
+		}
+	}
+	return accepted
+}
+
+func (j *jointSwaps) Archive(archive *sampler.Archive) {
+	j.jointMove.Archive(archive)
+	archive.Floats(j.chance)
+}
+
+func (j *jointSwaps) swap(rng *random.Stream, k int, cluster models.Cluster, position int) bool {
 	im, consensus := j.imputation, j.point.Consensus
-	position := rng.IntN(len(consensus) - 1)
 	a, b := consensus[position], consensus[position+1]
 
 	logRatio := -cluster.LogLikelihood()

@@ -59,13 +59,8 @@ func newLabels(clusters []models.Cluster, count []float64, items int) *labels {
 func (l *labels) evaluate(weights []float64) {
 	l.rescaled = false
 	if l.linear {
-		for k, cluster := range l.clusters {
-			if linear, ok := cluster.(models.LinearCluster); ok {
-				linear.Likelihoods(l.own[k])
-				continue
-			}
-			cluster.LogLikelihoods(l.own[k])
-			vector.Exp(l.own[k])
+		for k := range l.clusters {
+			l.evaluateLinear(k)
 		}
 		if l.addUp(weights); !underflows(l.total) {
 			return
@@ -73,6 +68,15 @@ func (l *labels) evaluate(weights []float64) {
 	}
 	l.rescale()
 	l.addUp(weights)
+}
+
+func (l *labels) evaluateLinear(k int) {
+	if linear, ok := l.clusters[k].(models.LinearCluster); ok {
+		linear.Likelihoods(l.own[k])
+		return
+	}
+	l.clusters[k].LogLikelihoods(l.own[k])
+	vector.Exp(l.own[k])
 }
 
 func underflows(totals []float64) bool {

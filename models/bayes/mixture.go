@@ -46,16 +46,9 @@ func newMixture(s *Sampler, rng *random.Stream, clusters int) *mixture {
 	return m
 }
 
-// jointKernel returns the family's move of all clusters at once, if it has one.
-func (m *mixture) jointKernel() sampler.Kernel {
-	if maker, ok := m.shared.maker.(models.JointMaker); ok && m.imputation == nil {
-		return maker.JointKernel(m.clusters, m.weights, m.shared.settings.Concentration)
-	}
-	return nil
-}
-
-// sweep returns the kernel that updates everything once. joint may be nil.
-func (m *mixture) sweep(joint sampler.Kernel) *sampler.Sequence {
+// sweep returns the kernel that updates everything once. A brief one leaves out
+// the moves that need a warm-up to be of use.
+func (m *mixture) sweep(brief bool) *sampler.Sequence {
 	var kernels []sampler.Kernel
 	for _, cluster := range m.clusters {
 		kernels = append(kernels, cluster)
@@ -63,13 +56,18 @@ func (m *mixture) sweep(joint sampler.Kernel) *sampler.Sequence {
 	if len(m.clusters) > 1 {
 		kernels = append(kernels, sampler.Gibbs(m.drawWeights))
 	}
-	if joint != nil {
-		kernels = append(kernels, joint)
+	if maker, ok := m.shared.maker.(models.JointMaker); ok && m.imputation == nil && !brief {
+		if joint := maker.JointKernel(m.clusters, m.weights, m.shared.settings.Concentration); joint != nil {
+			kernels = append(kernels, joint)
+		}
 	}
 	if len(m.clusters) > 1 {
 		kernels = append(kernels, sampler.Gibbs(m.evaluate))
 		if m.imputation == nil {
 			kernels = append(kernels, newCollapsedMoves(m))
+			if _, centred := m.clusters[0].(models.CentredCluster); centred && !brief {
+				kernels = append(kernels, newTrades(m))
+			}
 		}
 		kernels = append(kernels, sampler.Gibbs(m.drawLabels))
 	}

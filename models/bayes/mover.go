@@ -55,6 +55,9 @@ func (m *mover) update(rng *random.Stream, tuning bool, a *assessor, cluster mod
 	swaps := len(m.free)
 	if a.answer.Kind() == rank.Gaps {
 		swaps *= 2
+	} else if odds := m.sinkingOdds(cluster); odds != nil {
+		m.exchangeNeighbours(rng, r, odds)
+		swaps = 1
 	} else {
 		for _, item := range m.free {
 			m.reinsert(rng, r, item, cluster, inserter)

@@ -49,7 +49,7 @@ func findStart(ctx context.Context, s *Sampler, rng *random.Stream) (position, e
 
 func (f *search) newTrial(clusters int) trial {
 	m := newMixture(f.shared, f.rng, clusters)
-	return trial{m, m.sweep(nil)}
+	return trial{m, m.sweep(true)}
 }
 
 // bestOf runs from several random positions and returns the best end.

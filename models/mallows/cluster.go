@@ -2,7 +2,9 @@ package mallows
 
 import (
 	"math"
+	"slices"
 
+	"github.com/bayesrank/bayesrank/internal/vector"
 	"github.com/bayesrank/bayesrank/models"
 	"github.com/bayesrank/bayesrank/random"
 	"github.com/bayesrank/bayesrank/rank"
@@ -52,7 +54,7 @@ func (p *plan) NewCluster(rng *random.Stream) models.Cluster {
 		c.tally, result = newPairTally(f.items), kendallCluster{c}
 	case rank.PositionDistance:
 		if c.tally = newPositionTally(f.items, distance); f.gapCost != nil {
-			result = gapCluster{c}
+			result = gapCluster{c, &sinkingOdds{}}
 		}
 	default:
 		c.tally = &memberTally{plan: p, workspace: c.workspace, mass: c.mass}
@@ -165,7 +167,40 @@ func (c *cluster) Archive(archive *sampler.Archive) {
 }
 
 // gapCluster adds insertion profiles for footrule, Spearman and Hamming.
-type gapCluster struct{ *cluster }
+type gapCluster struct {
+	*cluster
+	sinking *sinkingOdds
+}
+
+// sinkingOdds caches the result of SinkingOdds.
+type sinkingOdds struct {
+	centre       rank.Ranking
+	theta        float64
+	byGap, table []float64
+}
+
+// SinkingOdds lets package bayes exchange neighbours in an imputed ranking. At
+// [position·n+item] it has the factor by which moving down a position changes the
+// item's share of the probability. It is nil if that might overflow.
+func (c gapCluster) SinkingOdds() []float64 {
+	s, n, costs := c.sinking, len(c.centre), c.family.gapCost
+	if c.theta*float64(n) > 300 {
+		return nil
+	}
+	if s.theta != c.theta || !slices.Equal(s.centre, c.centre) {
+		s.centre, s.theta, s.byGap, s.table = append(s.centre[:0], c.centre...), c.theta, s.byGap[:0], s.table[:0]
+		for gap := range len(costs) - 1 {
+			s.byGap = append(s.byGap, -c.theta*(costs[gap+1]-costs[gap]))
+		}
+		vector.Exp(s.byGap)
+		for position := range n - 1 {
+			for _, home := range c.centre {
+				s.table = append(s.table, s.byGap[n+position-home])
+			}
+		}
+	}
+	return s.table
+}
 
 func (c gapCluster) InsertionProfile(o rank.Ordering, from, low, high int, dst []float64) {
 	n, costs, centre := len(o), c.family.gapCost, c.centre

@@ -17,7 +17,7 @@ func ExampleFit() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	family, err := stagewise.PhiComponent(len(data.Items), stagewise.PhiOptions{})
+	family, err := stagewise.PhiComponent(len(data.Items), stagewise.PhiComponentOptions{})
 	if err != nil {
 		log.Fatal(err)
 	}

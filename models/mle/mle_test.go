@@ -21,7 +21,7 @@ import (
 )
 
 func phi(n int) models.Maximizer {
-	return testkit.Must(stagewise.PhiComponent(n, stagewise.PhiOptions{}))
+	return testkit.Must(stagewise.PhiComponent(n, stagewise.PhiComponentOptions{}))
 }
 
 func mallowsFamily(n int, distance rank.Distance) models.Maximizer {

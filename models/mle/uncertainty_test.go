@@ -47,7 +47,7 @@ func TestMixtureErrorsEqualThoseOfTheWholeHessian(t *testing.T) {
 }
 
 func TestAnEstimateAtZeroGetsTheProfileInterval(t *testing.T) {
-	signed := testkit.Must(stagewise.PhiComponent(4, stagewise.PhiOptions{AllowNegative: true}))
+	signed := testkit.Must(stagewise.PhiComponent(4, stagewise.PhiComponentOptions{AllowNegative: true}))
 	data := testkit.Simulate(random.New(7), signed, 2000, []float64{1}, testkit.Point(rank.Identity(4), 1, -0.05, 0.8))
 	got := fit(t, phi(4), data, mle.Settings{})
 	theta := got.Components[0].Parameters[1]

@@ -32,7 +32,7 @@ func weightedKendall(n int) models.Maximizer {
 	return testkit.Must(stagewise.WeightedKendall(n, stagewise.WeightedKendallOptions{}))
 }
 
-func phi(options stagewise.PhiOptions) func(int) models.Maximizer {
+func phi(options stagewise.PhiComponentOptions) func(int) models.Maximizer {
 	return func(n int) models.Maximizer { return testkit.Must(stagewise.PhiComponent(n, options)) }
 }
 
@@ -100,10 +100,10 @@ var allModels = []model{
 		cost: func(w []float64, o, c rank.Ordering) float64 {
 			return stagewise.WeightedKendallDistance(w).Between(o.Ranking(), c.Ranking())
 		}},
-	{name: "judge", build: phi(stagewise.PhiOptions{}), values: []float64{0.9, 0.4, 1.2, 0.7}, cost: linearCost},
-	{name: "judge signed", build: phi(stagewise.PhiOptions{AllowNegative: true}), values: []float64{0.9, -0.4, 1.2, 0.7}, cost: linearCost},
-	{name: "consensus", build: phi(stagewise.PhiOptions{Stages: stagewise.Consensus}), values: []float64{0.9, 0.4, 1.2, 0.7}, cost: consensusCost},
-	{name: "consensus signed", build: phi(stagewise.PhiOptions{Stages: stagewise.Consensus, AllowNegative: true}), values: []float64{0.9, -0.4, 1.2, 0.7}, cost: consensusCost},
+	{name: "judge", build: phi(stagewise.PhiComponentOptions{}), values: []float64{0.9, 0.4, 1.2, 0.7}, cost: linearCost},
+	{name: "judge signed", build: phi(stagewise.PhiComponentOptions{AllowNegative: true}), values: []float64{0.9, -0.4, 1.2, 0.7}, cost: linearCost},
+	{name: "consensus", build: phi(stagewise.PhiComponentOptions{Stages: stagewise.Consensus}), values: []float64{0.9, 0.4, 1.2, 0.7}, cost: consensusCost},
+	{name: "consensus signed", build: phi(stagewise.PhiComponentOptions{Stages: stagewise.Consensus, AllowNegative: true}), values: []float64{0.9, -0.4, 1.2, 0.7}, cost: consensusCost},
 	{name: "indicator", build: indicator(stagewise.IndicatorOptions{}), values: []float64{1.5, 0.8, 1.2, 0.7}, cost: indicatorCost},
 	{name: "indicator signed", build: indicator(stagewise.IndicatorOptions{AllowNegative: true}), values: []float64{1.5, -0.8, 1.2, 0.7}, cost: indicatorCost},
 	{name: "indicator constrained", build: indicator(stagewise.IndicatorOptions{Constrained: true}), values: []float64{1.1}, cost: indicatorCost},
@@ -208,13 +208,13 @@ func TestBadInputIsRefusedWithTheReason(t *testing.T) {
 		"at most 128 items":      errorOf(stagewise.Cyclic(129, stagewise.CyclicOptions{})),
 		"at most 40 items":       errorOf(stagewise.Multistage(41, stagewise.MultistageOptions{})),
 		"at least 2 items":       errorOf(stagewise.Indicator(1, stagewise.IndicatorOptions{})),
-		`unknown stages "voter"`: errorOf(stagewise.PhiComponent(4, stagewise.PhiOptions{Stages: "voter"})),
+		`unknown stages "voter"`: errorOf(stagewise.PhiComponent(4, stagewise.PhiComponentOptions{Stages: "voter"})),
 		"unknown variant":        errorOf(stagewise.Multistage(4, stagewise.MultistageOptions{Variant: "x"})),
 		"start with 0, 1":        errorOf(stagewise.Multistage(3, stagewise.MultistageOptions{Variant: stagewise.ExponentialFactor, Factor: []float64{0, 1, 0.5}})),
 		"must be positive":       errorOf(stagewise.WeightedKendall(4, stagewise.WeightedKendallOptions{Prior: stagewise.Prior{Rate: -1}})),
 		"must not rise":          point(weightedKendall, 1, 2),
-		"theta[2] is -1":         point(phi(stagewise.PhiOptions{}), 1, -1),
-		"finite":                 point(phi(stagewise.PhiOptions{}), 1, math.NaN()),
+		"theta[2] is -1":         point(phi(stagewise.PhiComponentOptions{}), 1, -1),
+		"finite":                 point(phi(stagewise.PhiComponentOptions{}), 1, math.NaN()),
 		"has 2 parameters":       point(weightedKendall, 1),
 		"stage 2 sum to 0.5":     point(multistage(stagewise.Free), 0.5, 0.25, 0.25, 0.25, 0.25),
 		"p[2,1] is above p[2,0]": point(multistage(stagewise.StronglyUnimodal), 0.5, 0.25, 0.25, 0.25, 0.75),

@@ -51,7 +51,7 @@ func TestFlignerAndVerducciTables2And3(t *testing.T) {
 		theta, best              []float64
 	}{
 		{"Mallows", kendall(t, 5), -251.27, 0, []float64{1.427}, nil},
-		{"(3.3)", phi(stagewise.PhiOptions{AllowNegative: true})(5), -244.49, 13.6, []float64{1.82, 1.16, 1.75, 0.97}, []float64{0.837, 0.693, 0.831, 0.724}},
+		{"(3.3)", phi(stagewise.PhiComponentOptions{AllowNegative: true})(5), -244.49, 13.6, []float64{1.82, 1.16, 1.75, 0.97}, []float64{0.837, 0.693, 0.831, 0.724}},
 		{"(3.8) constrained", indicator(stagewise.IndicatorOptions{Constrained: true})(5), -297.67, 0, []float64{2.03}, nil},
 		{"(3.8)", indicator(stagewise.IndicatorOptions{})(5), -274.38, 46.6, []float64{3.26, 1.60, 2.33, 0.97}, []float64{0.867, 0.622, 0.837, 0.724}},
 	} {
@@ -79,8 +79,8 @@ func TestFlignerAndVerducciTables2And3(t *testing.T) {
 func TestEnumeratedReferenceFits(t *testing.T) {
 	builders := map[string]func(int) models.Maximizer{
 		"weighted-kendall":               weightedKendall,
-		"phi-component stages=judge":     phi(stagewise.PhiOptions{}),
-		"phi-component stages=consensus": phi(stagewise.PhiOptions{Stages: stagewise.Consensus}),
+		"phi-component stages=judge":     phi(stagewise.PhiComponentOptions{}),
+		"phi-component stages=consensus": phi(stagewise.PhiComponentOptions{Stages: stagewise.Consensus}),
 	}
 	for _, want := range testkit.Reference[[]struct {
 		Data, Model   string

@@ -26,8 +26,8 @@ var testPrior = stagewise.Prior{Shape: 2, Rate: 3}
 func sampledFamilies(n int, prior stagewise.Prior) []*stagewise.SampledFamily {
 	return []*stagewise.SampledFamily{
 		testkit.Must(stagewise.WeightedKendall(n, stagewise.WeightedKendallOptions{Prior: prior})),
-		testkit.Must(stagewise.PhiComponent(n, stagewise.PhiOptions{Prior: prior})),
-		testkit.Must(stagewise.PhiComponent(n, stagewise.PhiOptions{Stages: stagewise.Consensus, Prior: prior})),
+		testkit.Must(stagewise.PhiComponent(n, stagewise.PhiComponentOptions{Prior: prior})),
+		testkit.Must(stagewise.PhiComponent(n, stagewise.PhiComponentOptions{Stages: stagewise.Consensus, Prior: prior})),
 	}
 }
 
@@ -156,7 +156,7 @@ func TestRestoredChainsRepeat(t *testing.T) {
 }
 
 func TestNegativeValuesHaveNoPrior(t *testing.T) {
-	family := testkit.Must(stagewise.PhiComponent(5, stagewise.PhiOptions{AllowNegative: true}))
+	family := testkit.Must(stagewise.PhiComponent(5, stagewise.PhiComponentOptions{AllowNegative: true}))
 	if _, err := bayes.Sample(t.Context(), family, idea(), bayes.Settings{}); err == nil || !strings.Contains(err.Error(), "mle") {
 		t.Errorf("got %v", err)
 	}

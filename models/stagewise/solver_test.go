@@ -199,12 +199,12 @@ func TestFlatDataLeaveEveryRankUndetermined(t *testing.T) {
 
 func TestStagesThatNobodyReachesHaveNoEstimate(t *testing.T) {
 	var tops []rank.Observation
-	for _, o := range testkit.Simulate(random.New(9), phi(stagewise.PhiOptions{})(5), 200, []float64{1}, allModels[1].distribution().Point()).Observations {
+	for _, o := range testkit.Simulate(random.New(9), phi(stagewise.PhiComponentOptions{})(5), 200, []float64{1}, allModels[1].distribution().Point()).Observations {
 		top := testkit.Must(rank.NewTopK(5, o.Listed()[:2]))
 		top.Count = o.Count
 		tops = append(tops, top)
 	}
-	got := fit(t, phi(stagewise.PhiOptions{})(5), testkit.Data(tops...), mle.Settings{})
+	got := fit(t, phi(stagewise.PhiComponentOptions{})(5), testkit.Data(tops...), mle.Settings{})
 	p := got.Components[0].Parameters
 	if !p[1].SD.Exists() || p[2].Value.Exists() || p[3].Value.Exists() || *got.FreeParameters != 2 || got.Tests[0].DF != 1 {
 		t.Errorf("got %+v with %d free parameters and %+v", p, *got.FreeParameters, got.Tests)

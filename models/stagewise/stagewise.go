@@ -101,8 +101,8 @@ func WeightedKendall(items int, options WeightedKendallOptions) (*SampledFamily,
 	return sampled(newFamily(models.Label{Model: model}, items, Judge, &fallingLaw{items: items}), options.Prior)
 }
 
-// PhiOptions are the settings of [PhiComponent].
-type PhiOptions struct {
+// PhiComponentOptions are the settings of [PhiComponent].
+type PhiComponentOptions struct {
 	// Stages is Judge by default.
 	Stages Stages
 	// AllowNegative lets θ fall below zero, as in the paper. With judge stages
@@ -114,7 +114,7 @@ type PhiOptions struct {
 
 // PhiComponent returns model (3.3) of Fligner and Verducci (1986):
 // p_j(v) ∝ exp(−θ_j v). With equal θ it is Mallows' model with Kendall's distance.
-func PhiComponent(items int, options PhiOptions) (*SampledFamily, error) {
+func PhiComponent(items int, options PhiComponentOptions) (*SampledFamily, error) {
 	const model = "phi-component"
 	if err := checkSize(model, items, MaxItems); err != nil {
 		return nil, err

@@ -1,0 +1,117 @@
+package bayes
+
+import (
+	"math"
+	"slices"
+
+	"github.com/bayesrank/bayesrank/models"
+	"github.com/bayesrank/bayesrank/random"
+	"github.com/bayesrank/bayesrank/sampler"
+)
+
+// trades moves an item one rank up in one consensus and one rank down in
+// another, with the labels summed out. That keeps the item's overall standing,
+// so it can succeed where either half alone is hopeless. Warm-up learns which
+// trades come near to succeeding.
+type trades struct {
+	mixture *mixture
+	pairs   [][2]int
+	// promise is indexed by [pair][item][direction], and chance by [pair][item].
+	// Both directions have the same chance, so the proposal is symmetric.
+	promise, chance []float64
+
+	points   [2]models.Point
+	proposed [2][]float64
+	count    sampler.Acceptance
+}
+
+func newTrades(m *mixture) *trades {
+	t := &trades{mixture: m, count: sampler.Acceptance{Name: "trade between clusters"}}
+	for k := range m.clusters {
+		for other := range k {
+			t.pairs = append(t.pairs, [2]int{k, other})
+		}
+	}
+	// Each trade looks better than any real one until it has been tried.
+	options := len(t.pairs) * len(m.shared.data.Items)
+	t.promise, t.chance = slices.Repeat([]float64{0.2}, 2*options), slices.Repeat([]float64{0.4}, options)
+	for side := range t.points {
+		t.points[side], t.proposed[side] = m.clusters[0].Point().Clone(), make([]float64, len(m.labels.count))
+	}
+	return t
+}
+
+func (t *trades) Step(rng *random.Stream, tuning bool) {
+	l := t.mixture.labels
+	if l.rescaled {
+		return
+	}
+	logTarget := l.logLikelihood()
+	tries := (len(l.clusters) + 2) / 3
+	if tuning {
+		tries *= 2
+	}
+	for range tries {
+		option, direction := rng.Pick(t.chance), rng.IntN(2)
+		logRatio, accepted := t.try(rng, option, 2*direction-1, logTarget)
+		if t.count.Record(accepted, tuning); accepted {
+			logTarget += logRatio
+		}
+		if tuning {
+			// The root keeps near misses in play, and the cap keeps easy trades from
+			// crowding them out. One bad try is not the last word, since the weights vary.
+			const floor, easy, patience = 2e-4, -4, 0.2
+			promise := &t.promise[2*option+direction]
+			*promise = max(math.Exp(min(logRatio, easy)/3), patience**promise, floor)
+			t.chance[option] = t.promise[2*option] + t.promise[2*option+1]
+		}
+	}
+}
+
+func (t *trades) try(rng *random.Stream, option, step int, logTarget float64) (logRatio float64, accepted bool) {
+	m, l := t.mixture, t.mixture.labels
+	n := len(t.points[0].Consensus)
+	pair, item := t.pairs[option/n], option%n
+	var from, to [2]int
+	for side, k := range pair {
+		point := m.clusters[k].Point()
+		copy(t.points[side].Consensus, point.Consensus)
+		copy(t.points[side].Values, point.Values)
+		from[side] = slices.Index(point.Consensus, item)
+		if to[side], step = from[side]+step, -step; to[side] < 0 || to[side] >= n {
+			return math.Inf(-1), false
+		}
+	}
+	move := func(from, to [2]int) {
+		for side, k := range pair {
+			t.points[side].Consensus.Shift(from[side], to[side])
+			m.clusters[k].Set(t.points[side])
+		}
+	}
+	// exchange puts the proposed likelihoods in the place of the standing ones, or back.
+	exchange := func() {
+		for side, k := range pair {
+			l.own[k], t.proposed[side] = t.proposed[side], l.own[k]
+		}
+	}
+	move(from, to)
+	exchange()
+	l.evaluateLinear(pair[0])
+	l.evaluateLinear(pair[1])
+	l.addUp(m.weights)
+	logRatio = l.logLikelihood() - logTarget
+	if accepted = sampler.Accept(rng, logRatio); !accepted {
+		move(to, from)
+		exchange()
+		l.addUp(m.weights)
+	}
+	return logRatio, accepted
+}
+
+func (t *trades) Acceptance() []sampler.Acceptance { return []sampler.Acceptance{t.count} }
+
+func (t *trades) Archive(archive *sampler.Archive) {
+	t.count.Archive(archive)
+	archive.Floats(t.promise)
+	archive.Floats(t.chance)
+}
