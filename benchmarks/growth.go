@@ -92,9 +92,11 @@ func limits(b *bench) error {
 }
 
 func threads(b *bench) error {
-	printHeader("Data, model", "One thread, seconds", "Two threads, seconds", "Speed-up")
+	fmt.Print("The jobs_top5 run is nearly all sampling; the others also summarise and write many draws.\n\n")
+	printHeader("Data, model", "One thread, seconds", "Two threads, seconds", "Speed-up", "CPU seconds on one", "CPU seconds on two")
 	for _, row := range []struct{ file, name, runFile string }{
 		{"beach_pairs.csv", "beach_pairs, footrule", fixedRun(footruleFit, 1, 500, 10000)},
+		{"jobs_top5.csv", "jobs_top5, footrule", fixedRun(footruleFit, 1, 20000, 1000)},
 		{"sushi.csv", "sushi, footrule, 3 clusters", fixedRun(footruleFit, 3, 500, 4000)},
 	} {
 		if !b.wants(row.name) {
@@ -104,15 +106,15 @@ func threads(b *bench) error {
 		if err != nil {
 			return err
 		}
-		var seconds [2]float64
+		var seconds, cpu [2]float64
 		for i := range seconds {
 			p, err := b.runCommand(path, row.runFile, "--threads", fmt.Sprint(i+1))
 			if err != nil {
 				return err
 			}
-			seconds[i] = p.wall.Seconds()
+			seconds[i], cpu[i] = p.wall.Seconds(), p.cpu.Seconds()
 		}
-		printRow(row.name, rounded(seconds[0]), rounded(seconds[1]), rounded(seconds[0]/seconds[1])+"×")
+		printRow(row.name, rounded(seconds[0]), rounded(seconds[1]), rounded(seconds[0]/seconds[1])+"×", rounded(cpu[0]), rounded(cpu[1]))
 	}
 	return nil
 }

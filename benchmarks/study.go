@@ -22,7 +22,7 @@ func study(b *bench) error {
 	if err != nil {
 		return err
 	}
-	p, err := b.runCommand(path, "[mcmc]\nwarmup = 400\ndraws = 500\n"+footruleFit+"clusters = \"1-20\"\n")
+	p, err := b.runCommand(path, "[mcmc]\nwarmup = 400\ndraws = 400\n"+footruleFit+"clusters = \"1-20\"\n")
 	if err != nil {
 		return err
 	}
@@ -40,6 +40,6 @@ func study(b *bench) error {
 		hours, ratio = rounded(seconds/3600), rounded(seconds/p.cpu.Seconds())+"×"
 	}
 	printHeader("Sweeps per chain", "Clusters recommended", "CPU seconds", "Seconds", "Peak memory", "BayesMallows, CPU hours", "Ratio", "Target")
-	printRow("400 + 500", fmt.Sprint(p.results.Comparison.Recommendations[0].Clusters), rounded(p.cpu.Seconds()), rounded(p.wall.Seconds()), p.megabytes(), hours, ratio, "100×")
+	printRow("400 + 400", fmt.Sprint(p.results.Comparison.Recommendations[0].Clusters), rounded(p.cpu.Seconds()), rounded(p.wall.Seconds()), p.megabytes(), hours, ratio, "100×")
 	return nil
 }

@@ -11,6 +11,7 @@ package lattice
 import (
 	"errors"
 	"fmt"
+	"math"
 	"math/bits"
 
 	"github.com/bayesrank/bayesrank/rank"
@@ -87,6 +88,7 @@ type Builder struct {
 	free, bound map[uint64]int32
 	rule        rule
 	edgeLimit   int
+	foreseen    float64
 	pending     []edge
 }
 
@@ -95,6 +97,27 @@ func NewBuilder(n int) *Builder {
 	b := &Builder{graph: Graph{ends: []int32{0}}, items: n, all: 1<<n - 1, stepIndex: map[Step]int32{}}
 	b.free = map[uint64]int32{b.all: 0}
 	return b
+}
+
+// Foresee refuses at once, and before any are added, subset rankings that
+// together would be too large. Finding that out by adding them takes a gigabyte.
+func (b *Builder) Foresee(o *rank.Observation) error {
+	if o.Kind() != rank.Subset {
+		return nil
+	}
+	// While any but its last group waits, every set of unlisted items is a node of its own.
+	waiting, unlisted := -1.0, o.Size()-len(o.Listed())
+	for range o.Groups() {
+		waiting++
+	}
+	edges := math.Ldexp(waiting*(float64(unlisted)/2+1), unlisted)
+	switch b.foreseen += edges; {
+	case edges > mostOwnEdges:
+		return ErrTooOpen
+	case b.foreseen > mostEdges:
+		return ErrFull
+	}
+	return nil
 }
 
 // Add appends an observation. After an error the builder must not be used.

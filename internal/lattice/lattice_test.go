@@ -1,6 +1,7 @@
 package lattice
 
 import (
+	"errors"
 	"math"
 	"testing"
 
@@ -111,4 +112,22 @@ func (p *Pass) addRankProbabilities(observation int, scale float64, dst [][]floa
 		s := p.graph.steps[step]
 		dst[s.Item][s.Position()] += count
 	})
+}
+
+func TestForeseeNeverOverstatesAndRefusesAtOnce(t *testing.T) {
+	rng := random.New(1)
+	for range 50 {
+		o, b := testkit.Censor(rng, testkit.RandomOrdering(rng, 8), rank.Subset), NewBuilder(8)
+		if err := errors.Join(b.Foresee(&o), b.Add(&o)); err != nil || b.foreseen > float64(b.Graph().Edges()) {
+			t.Fatalf("%v: foresaw %v edges of %d, with error %v", o.Listed(), b.foreseen, b.Graph().Edges(), err)
+		}
+	}
+	o, b := testkit.Must(rank.NewSubset(20, [][]int{{0}, {1}, {2}, {3}, {4}})), NewBuilder(20)
+	var err error
+	for range 20 {
+		err = b.Foresee(&o)
+	}
+	if !errors.Is(err, ErrFull) {
+		t.Errorf("20 rankings of 5 items among 20 gave %v", err)
+	}
 }

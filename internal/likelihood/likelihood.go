@@ -135,11 +135,16 @@ func (p *plan) route(d models.Distribution) error {
 		case hasFormula(o):
 			p.marginal = append(p.marginal, i)
 		case sequential && n <= lattice.MostItems:
-			p.sequential, err = append(p.sequential, i), sets.Add(o)
+			p.sequential, err = append(p.sequential, i), sets.Foresee(o)
 		default:
 			p.enumerated, err = append(p.enumerated, i), lists.add(o)
 		}
 		if err != nil {
+			return unavailable(p.data, i, err)
+		}
+	}
+	for _, i := range p.sequential {
+		if err := sets.Add(&p.data.Observations[i]); err != nil {
 			return unavailable(p.data, i, err)
 		}
 	}

@@ -31,8 +31,10 @@ func newJointShifts(im *imputation) *jointShifts {
 			j.need[item]++
 		}
 	}
+	// More assessors than this keep an item near its place, and long moves fail.
+	const fewNamers = 10
 	for item, named := range j.need {
-		if j.need[item] = 1 / (1 + named); 4*named < float64(len(im.label)) {
+		if j.need[item] = 1 / (1 + named); named < min(fewNamers, float64(len(im.label))/4) {
 			j.moves++
 		}
 	}

@@ -22,11 +22,12 @@ type trades struct {
 
 	points   [2]models.Point
 	proposed [2][]float64
+	total    []float64
 	count    sampler.Acceptance
 }
 
 func newTrades(m *mixture) *trades {
-	t := &trades{mixture: m, count: sampler.Acceptance{Name: "trade between clusters"}}
+	t := &trades{mixture: m, total: make([]float64, len(m.labels.count)), count: sampler.Acceptance{Name: "trade between clusters"}}
 	for k := range m.clusters {
 		for other := range k {
 			t.pairs = append(t.pairs, [2]int{k, other})
@@ -93,6 +94,7 @@ func (t *trades) try(rng *random.Stream, option, step int, logTarget float64) (l
 		for side, k := range pair {
 			l.own[k], t.proposed[side] = t.proposed[side], l.own[k]
 		}
+		l.total, t.total = t.total, l.total
 	}
 	move(from, to)
 	exchange()
@@ -103,7 +105,6 @@ func (t *trades) try(rng *random.Stream, option, step int, logTarget float64) (l
 	if accepted = sampler.Accept(rng, logRatio); !accepted {
 		move(to, from)
 		exchange()
-		l.addUp(m.weights)
 	}
 	return logRatio, accepted
 }
