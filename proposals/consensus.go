@@ -96,3 +96,21 @@ func (p *swap) Propose(rng *random.Stream, current rank.Ordering) (Move, float64
 	move.Items[0], move.Items[last] = move.Items[last], move.Items[0]
 	return move, 0
 }
+
+// Shuffle returns the symmetric proposal that puts a stretch of the given width
+// in a uniformly random order. It crosses between modes that are several shifts
+// or swaps apart, with nothing likely in between.
+func Shuffle(width int) Consensus { return &shuffle{width: max(width, 2)} }
+
+type shuffle struct {
+	stretch
+	width int
+}
+
+func (p *shuffle) Propose(rng *random.Stream, current rank.Ordering) (Move, float64) {
+	width := min(p.width, len(current))
+	start := rng.IntN(len(current) - width + 1)
+	move := p.between(current, start, start+width-1)
+	rng.Shuffle(move.Items)
+	return move, 0
+}

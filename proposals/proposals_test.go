@@ -16,7 +16,7 @@ func TestHastingsRatiosMatchTheFrequenciesOfMoves(t *testing.T) {
 	const n, trials = 6, 60000
 	for name, proposal := range map[string]proposals.Consensus{
 		"leap 1": proposals.LeapAndShift(1), "leap 2": proposals.LeapAndShift(2), "leap 3": proposals.LeapAndShift(3), "leap 9": proposals.LeapAndShift(9),
-		"swap 2": proposals.Swap(2), "focused": proposals.Focused(n),
+		"swap 2": proposals.Swap(2), "shuffle": proposals.Shuffle(4), "focused": proposals.Focused(n),
 	} {
 		rng := random.New(1, name)
 		counts, ratios := map[[n]int]float64{}, map[[n]int]float64{}

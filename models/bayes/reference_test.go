@@ -43,6 +43,17 @@ func TestReferencePosteriors(t *testing.T) {
 	}
 }
 
+// Two orders that are two moves apart have 99.6% and 0.4% of this posterior, and
+// nothing between them has any.
+func TestChainsCrossBetweenIsolatedModes(t *testing.T) {
+	data := testkit.SharedData(t, "apa_all.csv", dataset.Options{})
+	family := testkit.Must(mallows.New(t.Context(), 5, mallows.Options{Distance: rank.Ulam{}}))
+	ranks := diagnostics.Summarize([][]float64{ranksOf(run(t, family, data, bayes.Settings{Draws: 12000}), 0)})
+	if want := 3 - 0.0039; !(math.Abs(ranks.Mean-want) < 4*ranks.MCSE) {
+		t.Errorf("the first candidate has mean rank %.4f ± %.4f, want %.4f", ranks.Mean, ranks.MCSE, want)
+	}
+}
+
 // The figures are from 400,000 iterations of BayesMallows 2.2.7; its mean ranks
 // are good to about 0.15, and its alpha is given to two decimals.
 func TestBeachPairsAgreeWithBayesMallows(t *testing.T) {

@@ -39,21 +39,26 @@ func (c *cluster) consensusKernel() sampler.Kernel {
 	}
 
 	// Shifts suit most distances. Hamming and Cayley count displaced items, so a
-	// swap is their smallest step however far it reaches.
-	few, swaps := 1+n/12, 1+n/12
+	// swap is their smallest step however far it reaches. With many assessors they
+	// and Ulam also have isolated modes, which only a shuffle can join.
+	const window, shuffled = 64, 5
+	shifts, swaps, shuffles := 1+n/12, 1+n/12, 0
 	switch c.family.distance.(type) {
 	case rank.Hamming, rank.Cayley:
-		swaps = 2 * n
+		swaps, shuffles = 2*n, 16
 	case rank.Ulam:
-		few = 2 * n
+		shifts, shuffles = 2*n, 16
 	}
+	kernels := []sampler.Kernel{moves(1+n/2, "short move", proposals.Focused(n)),
+		moves(shifts, leapAndShift, proposals.LeapAndShift(n)), moves(swaps, swap, proposals.Swap(n))}
 	if quick {
-		const window = 64
-		return sampler.Sweep(proposals.Reinsertion(block, window),
-			moves(max(swaps, n/2), swap, proposals.Swap(min(n, window))), moves(min(few, 8), swap, proposals.Swap(n)))
+		kernels = []sampler.Kernel{proposals.Reinsertion(block, window),
+			moves(max(swaps, n/2), swap, proposals.Swap(min(n, window))), moves(min(shifts, 8), swap, proposals.Swap(n))}
 	}
-	return sampler.Sweep(moves(1+n/2, "short move", proposals.Focused(n)),
-		moves(few, leapAndShift, proposals.LeapAndShift(n)), moves(swaps, swap, proposals.Swap(n)))
+	if shuffles > 0 {
+		kernels = append(kernels, moves(shuffles, "shuffle", proposals.Shuffle(shuffled)))
+	}
+	return sampler.Sweep(kernels...)
 }
 
 func (c *cluster) alphaKernel() sampler.Kernel {
