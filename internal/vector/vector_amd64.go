@@ -27,25 +27,15 @@ func spread(values []float64) *[lanes]float64 {
 	return &wide[0]
 }
 
-// Each of these returns how many values it has dealt with.
+// Each of these deals with a whole number of lanes, and returns how many values that is.
 
 func expLanes(values []float64) int {
-	if !useAssembly {
+	n := len(values) &^ (lanes - 1)
+	if !useAssembly || n == 0 {
 		return 0
 	}
-	n := len(values) &^ (lanes - 1)
-	if n > 0 {
-		expAVX2(&values[0], n, expConstants)
-	}
-	// Short lists are common, so the rest gets a lane each too.
-	if rest := values[n:]; len(rest) > 0 {
-		padded := [lanes]float64{rest[0], rest[len(rest)/2], rest[len(rest)-1]}
-		expAVX2(&padded[0], lanes, expConstants)
-		for i := range rest {
-			rest[i] = padded[i]
-		}
-	}
-	return len(values)
+	expAVX2(&values[0], n, expConstants)
+	return n
 }
 
 func sumLogsLanes(count, a, b []float64, sums *[lanes]float64) int {

@@ -22,16 +22,22 @@ func newJointMove(im *imputation, name string) jointMove {
 	return jointMove{imputation: im, point: im.mixture.clusters[0].Point().Clone(), count: sampler.Acceptance{Name: name}}
 }
 
+// An attempt tries a move on cluster k, and reports whether it was accepted.
+type attempt func(rng *random.Stream, tuning bool, k int, cluster models.Cluster) bool
+
 // repeat tries a move several times on each cluster. A try leaves point equal to
 // the cluster's parameters, and sees only the summed members in its log-likelihood.
-func (j *jointMove) repeat(rng *random.Stream, tuning bool, times int, try func(rng *random.Stream, k int, cluster models.Cluster) bool) {
+func (j *jointMove) repeat(rng *random.Stream, tuning bool, times int, try attempt) {
+	if times == 0 {
+		return
+	}
 	m := j.imputation.mixture
 	for k, cluster := range m.clusters {
 		cluster.Assign(m.labels.mass[k])
 		copy(j.point.Consensus, cluster.Point().Consensus)
 		copy(j.point.Values, cluster.Point().Values)
 		for range min(times, maxJointMoves) {
-			j.count.Record(try(rng, k, cluster), tuning)
+			j.count.Record(try(rng, tuning, k, cluster), tuning)
 		}
 	}
 }

@@ -44,7 +44,7 @@ func newJointShifts(im *imputation) *jointShifts {
 // Step makes a move for each item that few name.
 func (j *jointShifts) Step(rng *random.Stream, tuning bool) { j.repeat(rng, tuning, j.moves, j.try) }
 
-func (j *jointShifts) try(rng *random.Stream, k int, cluster models.Cluster) bool {
+func (j *jointShifts) try(rng *random.Stream, _ bool, k int, cluster models.Cluster) bool {
 	im, consensus := j.imputation, j.point.Consensus
 	// Every scale of distance is as likely, and so is the way back.
 	n := len(consensus)

@@ -17,7 +17,6 @@ type jointSwaps struct {
 	followers []int32
 	// chance weighs each position by how often its swap succeeded in warm-up.
 	chance []float64
-	tuning bool
 }
 
 func newJointSwaps(im *imputation) *jointSwaps {
@@ -27,15 +26,14 @@ func newJointSwaps(im *imputation) *jointSwaps {
 }
 
 func (j *jointSwaps) Step(rng *random.Stream, tuning bool) {
-	j.tuning = tuning
 	j.repeat(rng, tuning, len(j.point.Consensus)-1, j.try)
 }
 
-func (j *jointSwaps) try(rng *random.Stream, k int, cluster models.Cluster) bool {
+func (j *jointSwaps) try(rng *random.Stream, tuning bool, k int, cluster models.Cluster) bool {
 	const memory, floor, easy = 0.99, 0.01, 0.15
 	position := rng.Pick(j.chance)
 	accepted := j.swap(rng, k, cluster, position)
-	if j.tuning {
+	if tuning {
 		// Swaps that are easy do not need all the tries.
 		if j.chance[position] = max(memory*j.chance[position], floor); accepted {
 			j.chance[position] = min(j.chance[position]+1-memory, easy)

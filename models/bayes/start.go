@@ -39,17 +39,13 @@ func findStart(ctx context.Context, s *Sampler, rng *random.Stream) (position, e
 	if clusters == 1 {
 		f.sweeps = (f.sweeps + 1) / 2
 	}
-	t := f.newTrial(clusters)
+	m := newMixture(s, rng, clusters)
+	t := trial{m, m.sweep(true)}
 	best := f.bestOf(t, restarts)
 	if clusters > 1 && len(s.imputed) == 0 {
 		best = f.hop(t, f.exchange(t, best))
 	}
 	return best, ctx.Err()
-}
-
-func (f *search) newTrial(clusters int) trial {
-	m := newMixture(f.shared, f.rng, clusters)
-	return trial{m, m.sweep(true)}
 }
 
 // bestOf runs from several random positions and returns the best end.
@@ -125,7 +121,7 @@ func (f *search) hop(t trial, best position) position {
 		case gain > 2*f.noise():
 			best, left = end, patience
 		case gain > -f.noise():
-			// The score to beat stays, or small losses would add up.
+			// The score to beat falls only a little, or small losses would add up.
 			end.logLikelihood = max(end.logLikelihood, best.logLikelihood-f.noise()/8)
 			best, left = end, left-comeback
 		default:
